@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from dideals.errors import Unsupported
+
 Expression: TypeAlias = Any
 _MOST_CLASSES = 4096
 
@@ -30,6 +32,15 @@ def looks_negative(value: Expression) -> bool:
 def substituted(expression: Expression, values: Mapping[Expression, Expression]) -> Expression:
     """As `xreplace`, but the polynomial of a CRootOf stays as it is."""
     return expression.xreplace({root: root for root in expression.atoms(sympy.CRootOf)} | dict(values))
+
+
+def at_point(expression: Expression, point: Mapping[Expression, Expression]) -> Expression:
+    """As `subs`. SymPy raises errors of its own where it does not define a polynomial of a family."""
+    try:
+        return expression.subs(point, simultaneous=True)
+    except (ValueError, ZeroDivisionError):
+        where = ", ".join(f"{symbol} = {value}" for symbol, value in point.items() if symbol != value)
+        raise Unsupported(f"SymPy gives {expression} no value at {where}") from None
 
 
 def may_be_integer(value: Expression) -> bool:

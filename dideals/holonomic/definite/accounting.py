@@ -26,7 +26,7 @@ from dideals.holonomic.definite.validity import Conditions, last_root
 from dideals.ore import arithmetic
 from dideals.ore.algebra import Algebra, Terms, algebra_of, derivation, shift
 from dideals.ore.operator import Operator, gather, trimmed, unpack
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, at_point
 
 _DEFINITE = (sympy.Sum, sympy.Integral)
 
@@ -164,9 +164,9 @@ class _Accountant:
                 # It will stand as a constant, but convergence is proved only from the start on.
                 body, (variable, *ends) = _outermost(function)
                 kind = Summation if isinstance(node, sympy.Sum) else Integration
-                body, *ends = (each.subs(point) for each in (body, *ends))
+                body, *ends = (at_point(each, point) for each in (body, *ends))
                 kind(self.setting([], None), body, variable, *ends).require_convergence()
-            return function.subs(point, simultaneous=True)
+            return at_point(function, point)
 
         start = max(found.start, _beyond_poles(setting, ideal))
         return Family(type(node).__name__, ideal.module, [s.name for s in symbols], start, meaning)
@@ -205,7 +205,7 @@ class _Accountant:
         try:
             for term, value in operator.items():
                 counts = dict(zip(algebra.variables, term, strict=False))
-                form = region.form(expression.subs(index, place + counts.pop(index.name, 0)))
+                form = region.form(at_point(expression, {index: place + counts.pop(index.name, 0)}))
                 for name, count in counts.items():
                     for _ in range(count):
                         form = stepped(region, algebra, algebra.variables.index(name), form)

@@ -23,7 +23,7 @@ from dideals.holonomic.definite.setting import Relation, Setting, telescoped
 from dideals.holonomic.definite.spans import applied, derivative
 from dideals.holonomic.definite.validity import last_root
 from dideals.ore.algebra import Terms
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, at_point
 
 
 def _slopes(lines: Iterable[Expression], n: Expression, k: Expression) -> set[Expression]:
@@ -119,7 +119,7 @@ class Summation:
         last = sympy.ceiling(max(roots, default=0)) if last.is_infinite else last
         sign, first, last = (1, first, last) if first <= last else (-1, last + 1, first - 1)
         enforce("degree", int(last - first), "the number of terms of a sum")
-        return sign * sympy.Add(*(self.summand.subs(self.k, j) for j in range(first, last + 1)))
+        return sign * sympy.Add(*(at_point(self.summand, {self.k: j}) for j in range(first, last + 1)))
 
     def require_convergence(self) -> None:
         for side, place in ((-1, 0), (1, -1)):
@@ -201,10 +201,10 @@ class Summation:
             place = slope * period * n + offset
             try:
                 point = {n: index, k: place}
-                form = region.form(expression.subs(point, simultaneous=True))
+                form = region.form(at_point(expression, point))
                 # At k = 0 SymPy makes 1 of n/(n + k), and the region would not learn of the pole at n = 0.
                 for piece in pieces:
-                    region.form(piece.subs(point, simultaneous=True))
+                    region.form(at_point(piece, point))
                 return form
             except Undefined as error:
                 where = sympy.expand(place.subs(n, (n - residue) / period))

@@ -159,6 +159,7 @@ def test_infinite_sums_and_notations(text, roles, equation, validity):
         ("sum(k, k, m, n)", "only one symbol"),
         ("sum(k, k, 0, n^2)", "must be linear"),
         ("sum(k^n, k, 0, n)", "not holonomic"),
+        ("sum(assoc_legendre(k, 2, x), k, 0, n)", "no value at k = 0"),
         ("sum(k, 2, 0, n)", "write sum(function, variable"),
         ("oo*sum(k, k, 0, n)", "can only be a limit"),
     ],
@@ -190,3 +191,17 @@ def test_each_term_must_converge(inner):
     with pytest.raises(dideals.Unsupported, match="not shown to converge"):
         annihilator(f"sum({inner}, k, 0, n)")
     assert annihilator(f"sum({inner}, k, 1, n)").order > 0
+
+
+def test_first_terms_that_sympy_cannot_write_are_left_to_the_recurrence():
+    third = Rational(1, 3)
+    found = annihilator(Sum(sympy.jacobi(k, -3, -2, third), (k, 0, n)), shifts=[n])
+
+    def term(degree):
+        weights = (binomial(degree - 3, degree - i) * binomial(degree - 2, i) for i in range(degree + 1))
+        return sum(weight * (-third) ** i * (2 * third) ** (degree - i) for i, weight in enumerate(weights))
+
+    sums = [sum(map(term, range(last + 1))) for last in range(found.start + found.order + 4)]
+    u = sympy.Function("u")
+    for index in range(found.start, found.start + 4):
+        assert found(u(n)).subs(n, index).replace(u, lambda at: sums[at]) == 0
