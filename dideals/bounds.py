@@ -26,6 +26,7 @@ class Limits(NamedTuple):
     names: int = 1000
     work: int = 500_000_000
     memory: int = 1 << 30
+    digits: int = 1_000_000
 
 
 # Bytes from which the system is asked, too.
@@ -42,7 +43,7 @@ def current() -> Limits:
 def limits(**changes: int) -> Iterator[Limits]:
     """Change limits inside a `with` block.
 
-    They are text, nesting, order, degree, bits, terms, field_degree, names, work and memory.
+    They are text, nesting, order, degree, bits, terms, field_degree, names, work, memory and digits.
 
     >>> import dideals
     >>> with dideals.limits(order=5000):

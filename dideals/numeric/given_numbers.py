@@ -1,0 +1,189 @@
+"""The numbers that users pass, kept exact until a precision is chosen."""
+
+from __future__ import annotations
+
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, SupportsComplex, SupportsFloat, TypeAlias
+
+import sympy
+from flint import fmpq, fmpz, fmpz_poly
+from sympy.polys.polyerrors import BasePolynomialError
+
+from dideals.bounds import enforce
+from dideals.errors import InvalidInput, Unsupported
+from dideals.ore.arguments import ValueLike
+from dideals.ore.operator import Operator
+from dideals.symbolic.equations.from_text import constant_of
+from dideals.symbolic.equations.given_equations import exact
+from dideals.symbolic.expressions import Expression
+from dideals.symbolic.proofs import balls
+from dideals.symbolic.proofs.balls import Ball, acb, arb
+
+# Also FLINT's balls, and the numbers of mpmath and NumPy.
+NumberLike: TypeAlias = "ValueLike | complex | SupportsFloat | SupportsComplex | Number"
+Gaussian: TypeAlias = tuple[fmpq, fmpq]
+
+_ZERO = fmpq(0)
+# How often the precision is doubled for a formula that cancels, or whose ball is not finite.
+_RETRIES = 4
+
+
+class Number:
+    """A complex number: a Gaussian rational, a SymPy constant, or some number in a ball.
+
+    `gaussian` has the real and imaginary parts if they are visibly rational. `enclosure` is the ball if that
+    is all that is known; a ball of radius zero is a Gaussian rational.
+    """
+
+    def __init__(
+        self, gaussian: Gaussian | None = None, formula: Expression = None, enclosure: Ball = None
+    ) -> None:
+        self.gaussian, self._formula, self.enclosure = gaussian, formula, enclosure
+        self._best: tuple[int, Ball] = (0, None)
+
+    @staticmethod
+    def of(value: NumberLike) -> Number:
+        """A float is the decimal that it prints as. An mpmath number is its exact binary value."""
+        return _read(value)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.enclosure is None
+
+    @property
+    def expression(self) -> Expression:
+        """The number in SymPy; None for a ball."""
+        if self.gaussian is None:
+            return self._formula
+        real, imaginary = (sympy.Rational(int(part.p), int(part.q)) for part in self.gaussian)
+        return real + sympy.I * imaginary
+
+    def ball(self, precision: int) -> Ball:
+        """An acb with about that many correct bits, unless the number is a wider ball or a hidden zero."""
+        if self.enclosure is not None:
+            return self.enclosure
+        with balls.precision(precision):
+            if self.gaussian is not None:
+                return acb(*self.gaussian)
+            if self._best[0] < precision:
+                self._best = precision, _enclosed(self._formula, precision)
+            return +self._best[1]
+
+    @cached_property
+    def minimal_polynomial(self) -> fmpz_poly | None:
+        """Over the integers, with a positive leading coefficient. None unless it is known to be algebraic."""
+        if self.gaussian is not None:
+            real, imaginary = self.gaussian
+            monic = [real**2 + imaginary**2, -2 * real, fmpq(1)] if imaginary else [-real, fmpq(1)]
+            scale = monic[0].q.lcm(monic[1].q)
+            return fmpz_poly([(each * scale).p for each in monic])
+        if isinstance(self._formula, sympy.CRootOf):
+            return fmpz_poly(list(balls.coefficients_of(self._formula)))
+        if self._formula is None or not self._formula.is_algebraic:
+            return None
+        try:
+            found = sympy.minimal_polynomial(self._formula, polys=True)
+        except (BasePolynomialError, NotImplementedError):
+            return None
+        return fmpz_poly([int(each) for each in found.clear_denoms()[1].all_coeffs()[::-1]])
+
+    def __str__(self) -> str:
+        return str(self.expression) if self.is_exact else self.enclosure.str(10)
+
+    __repr__ = __str__
+
+
+def _enclosed(formula: Expression, precision: int) -> Ball:
+    for attempt in range(_RETRIES):
+        with balls.precision((precision + 16) << attempt):
+            ball = balls.enclose(formula)
+        if ball.is_finite() and (ball.is_exact() or ball.rel_accuracy_bits() >= precision):
+            break
+    if not ball.is_finite():
+        raise Unsupported(f"no ball is known for the number {formula}")
+    return ball
+
+
+def _read(value: Any) -> Number:
+    if isinstance(value, Number):
+        return value
+    if isinstance(value, sympy.Basic):
+        return _from_sympy(value)
+    if isinstance(value, str):
+        return _from_sympy(constant_of(value))
+    if isinstance(value, Operator):
+        if value.order > 0:
+            raise InvalidInput(f"expected a number, not the operator {value}")
+        return _from_sympy(value.to_sympy())
+    if isinstance(value, acb | arb):
+        ball = acb(value)
+        if not ball.is_finite():
+            raise InvalidInput(f"the ball {value} is not finite")
+        if not ball.is_exact():
+            return Number(enclosure=ball)
+        return Number((_binary(*ball.real.man_exp()), _binary(*ball.imag.man_exp())))
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return Number((_rational(value.real), _rational(value.imag)))
+    return Number((_rational(value), _ZERO))
+
+
+def _binary(mantissa: int, exponent: int) -> fmpq:
+    enforce("bits", abs(int(exponent)), "the size of a number, in bits,")
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def _rational(value: Any) -> fmpq:
+    if isinstance(value, fmpq | fmpz):
+        return fmpq(value)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:
+            return _binary((-1) ** sign * int(mantissa), exponent)
+    elif isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InvalidInput(f"expected a number, not {value!r}")
+    elif (decimal := Decimal(str(value))).is_finite():
+        enforce("bits", 4 * abs(decimal.adjusted()), "the size of a number, in bits,")
+        return fmpq(*Fraction(decimal).as_integer_ratio())
+    raise InvalidInput(f"expected a finite number, not {value}")
+
+
+def _from_sympy(value: Expression) -> Number:
+    if value.is_Rational:
+        return Number((fmpq(int(value.p), int(value.q)), _ZERO))
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
+        raise InvalidInput(f"expected a number, not {value}")
+    if value.free_symbols:
+        names = ", ".join(sorted(map(str, value.free_symbols)))
+        raise InvalidInput(f"{value} is no number: {names} has no value")
+    if value.has(sympy.nan) or value.is_finite is False:
+        raise InvalidInput(f"expected a finite number, not {value}")
+    if value.has(sympy.Float):
+        value = exact(value)
+    parts = _gaussian(value)
+    return Number(parts) if parts else Number(formula=value)
+
+
+def _gaussian(value: Expression) -> Gaussian | None:
+    """The parts of a formula in rational numbers and I alone."""
+    if value.is_Rational:
+        return fmpq(int(value.p), int(value.q)), _ZERO
+    if value is sympy.I:
+        return _ZERO, fmpq(1)
+    if value.is_Pow and value.exp.is_Integer and _gaussian(value.base):
+        enforce("degree", abs(int(value.exp)), "an exponent")
+        real, imaginary = value.as_real_imag()
+        return _gaussian(real + sympy.I * imaginary) if real.is_Rational and imaginary.is_Rational else None
+    if not (value.is_Add or value.is_Mul):
+        return None
+    a, b = fmpq(int(value.is_Mul)), _ZERO
+    for part in map(_gaussian, value.args):
+        if part is None:
+            return None
+        c, d = part
+        a, b = (a + c, b + d) if value.is_Add else (a * c - b * d, a * d + b * c)
+    return a, b
