@@ -34,6 +34,7 @@ from dideals.groebner.ranking import Ranking, term_order
 from dideals.groebner.triangular import BlockForm
 from dideals.holonomic.definite.holding import Holding, HoldingIdeal, HoldingOperator
 from dideals.holonomic.telescoping.telescoped import Telescoping
+from dideals.numeric.stored_balls import BALL_READERS, BALLS, write_ball
 from dideals.ode.divisors.locus import SingularComponent
 from dideals.ode.regions.logarithmic_series import LogarithmicSeries, read_series, write_series
 from dideals.ode.sequences import stored_sequences
@@ -156,6 +157,8 @@ def _write(value: object) -> Json:
     if isinstance(value, Telescoping):
         parts = {"system": _write_ideal(value.system), "telescoper": _write(value.telescoper)}
         return {"type": "telescoping", "text": str(value), "over": list(value.over), **parts}
+    if isinstance(value, BALLS):
+        return write_ball(value)
     if has_sides(value):
         return {"type": "inhomogeneous system", "text": str(value), **_write_inhomogeneous(value)}
     if any(is_instance(value, "dideals.beke.cases.case_table", name) for name in ("Case", "Classification")):
@@ -442,6 +445,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "vector field family": lambda data: _generators().read_generators(data, _read),
     "generators": lambda data: _generators().read_generators(data, _read),
     "expression": lambda data: _trees().read_expression(entry_of(data, "tree", list)),
+    **BALL_READERS,
     "tuple": _read_tuple,
     "record": lambda data: {key: _read(entry) for key, entry in entry_of(data, "entries", dict).items()},
 }

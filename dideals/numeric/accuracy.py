@@ -15,6 +15,7 @@ from flint import acb_mat
 from dideals import bounds
 from dideals.control import report
 from dideals.errors import InvalidInput, LimitExceeded, Undecided
+from dideals.fields import exact_balls  # noqa: F401 (it lets the results pickle)
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
 

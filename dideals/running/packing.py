@@ -17,6 +17,7 @@ import cloudpickle
 import flint
 
 from dideals.errors import Error
+from dideals.fields import exact_balls  # noqa: F401 (it lets balls pickle)
 from dideals.fields.field import RationalFunction
 
 Multivariate: TypeAlias = flint.fmpz_mpoly | flint.fmpq_mpoly | flint.nmod_mpoly | flint.fmpz_mod_mpoly
