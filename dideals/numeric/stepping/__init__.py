@@ -1,0 +1,6 @@
+"""Continuation between ordinary points. Start at `continuation.along`.
+
+`exact_equation` holds the equation and its singular points, and `subdivision` cuts a path into steps. A step
+is a `local_equation` on the unit disk. `taylor_terms` sums its series, and `majorant` turns the residual of
+that sum into a bound for the error. docs/method/numerics.md has the proof.
+"""
