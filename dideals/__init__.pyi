@@ -70,6 +70,8 @@ from .holonomic.telescoping.telescope import telescope as telescope
 from .holonomic.telescoping.telescoped import Telescoping as Telescoping
 from .lie.symmetries import symmetries as symmetries
 from .lie.symmetry_cases import classify_symmetries as classify_symmetries
+from .numeric.evaluate import evaluate as evaluate
+from .numeric.evaluate import transition_matrix as transition_matrix
 from .ode.divisors.locus import SingularComponent as SingularComponent
 from .ode.local.apparent import desingularise as desingularise
 from .ode.local.formal import generalised_exponents as generalised_exponents

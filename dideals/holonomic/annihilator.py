@@ -266,7 +266,7 @@ def _roles(
     return [symbols[name] for name in smooth], [symbols[name] for name in discrete]
 
 
-def _read(text: str) -> Any:
+def read_formula(text: str) -> Any:
     """The expression of a text, in which special functions have SymPy's names in any letter case."""
     import sympy
 
@@ -319,7 +319,7 @@ def annihilator(
     import sympy
 
     if isinstance(expression, str):
-        expression = _read(expression)
+        expression = read_formula(expression)
     if isinstance(expression, int):
         expression = sympy.Integer(expression)
     if not is_sympy(expression) or not isinstance(expression, sympy.Expr) or not expression.is_commutative:

@@ -23,8 +23,8 @@ Result = TypeVar("Result")
 
 # Bits beyond those that seem needed. They cost less than another attempt.
 GUARD = 32
-# A value that holds 0 is followed until it is this many bits, and twice its digits, below its scale.
-_DEPTH = 256
+# A value that holds 0 is followed until it is this many bits, and its digits, below its scale.
+_DEPTH = 512
 # Attempts in a row that show nothing, before the loop gives up.
 _BLIND = 6
 
@@ -60,6 +60,7 @@ def to_digits(
     wide: bool = False,
     nonzero: bool = False,
     loss: int = 0,
+    depth: int = 0,
 ) -> Result:
     """`compute(precision)`, at a precision that gives each of its balls the relative accuracy 10^-digits.
 
@@ -68,12 +69,14 @@ def to_digits(
 
     A ball that holds 0 has no relative accuracy. It is accepted at a radius of 10^-digits times the largest
     entry, or times 1 if that is less. With `values`, only the balls of that part of the result count, and one
-    that holds 0 is followed much further. `nonzero` promises that some ball of the result is not zero.
+    that holds 0 is followed much further, and `depth` bits more.
+    `nonzero` promises that some ball of the result is not zero.
     With `wide`, some input is a ball, and the loop also ends when more precision no longer helps.
     """
     goal = bits_for(digits)
     precision, blind = goal + GUARD + loss, 0
     before: list[float] = []
+    far = goal + _DEPTH + depth
     while True:
         with balls.precision(precision):
             result = compute(precision)
@@ -81,7 +84,11 @@ def to_digits(
             watched = everything if values is None else entries(values(result))
             finite = all(ball.is_finite() for ball in everything)
             radii = [magnitude(ball.rad()) for ball in watched] if finite else []
-            lacks = _lacks(watched, radii, everything, goal, values is not None) if finite else []
+            lacks = (
+                _lacks(watched, radii, everything, goal, goal + 1 if values is None else far)
+                if finite
+                else []
+            )
         if finite and before:
             # A radius that stays is that of the input.
             moving = [
@@ -95,7 +102,7 @@ def to_digits(
             return result
         if lack == math.inf and not (finite and nonzero):
             blind += 1
-            if finite and blind > 1 and max(radii) < -2 * goal - _DEPTH:
+            if finite and blind > 1 and max(radii) < -far:
                 return result
         if blind > _BLIND + 2 * finite:
             raise Undecided(f"{digits} digits were not reached with a precision of {precision} bits")
@@ -105,8 +112,21 @@ def to_digits(
         report("precision", precision)
 
 
+def forecast(compute: Callable[[int], Result], values: Callable[[Result], object], nonzero: bool) -> int:
+    """The bits that `compute` loses, as measured at a few digits: it spares a second attempt at many."""
+    tried = []
+
+    def noted(precision: int) -> Result:
+        tried.append(precision)
+        return compute(precision)
+
+    found = entries(values(to_digits(noted, 3, values=values, nonzero=nonzero)))
+    inexact = [ball for ball in found if not ball.is_exact()]
+    return max([0, *(_DEPTH if b.contains(0) else tried[-1] - b.rel_accuracy_bits() for b in inexact)])
+
+
 def _lacks(
-    watched: list[Ball], radii: list[float], everything: list[Ball], goal: int, far: bool
+    watched: list[Ball], radii: list[float], everything: list[Ball], goal: int, far: int
 ) -> list[float]:
     """The bits that each ball lacks; inf if it holds 0, and nothing gives a scale."""
     lacks, floor = [], None
@@ -118,7 +138,7 @@ def _lacks(
         else:
             if floor is None:
                 scale = min(0, max(magnitude(each.abs_lower()) for each in everything))
-                floor = scale - (2 * goal + _DEPTH if far else goal + 1)
+                floor = scale - far
             lacks.append(radius - floor)
     return lacks
 

@@ -14,9 +14,9 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from dideals.bounds import enforce
 from dideals.errors import InvalidInput, Unsupported
+from dideals.holonomic.annihilator import read_formula
 from dideals.ore.arguments import ValueLike
 from dideals.ore.operator import Operator
-from dideals.symbolic.equations.from_text import constant_of
 from dideals.symbolic.equations.given_equations import exact
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs import balls
@@ -60,6 +60,12 @@ class Number:
             return self._formula
         real, imaginary = (sympy.Rational(int(part.p), int(part.q)) for part in self.gaussian)
         return real + sympy.I * imaginary
+
+    @property
+    def height(self) -> int:
+        """The bits that it takes to write the largest rational number in it."""
+        parts = self.gaussian or (self._formula.atoms(sympy.Rational) if self.is_exact else ())
+        return max((part.p.bit_length() + part.q.bit_length() for part in parts), default=0)
 
     def ball(self, precision: int) -> Ball:
         """An acb with about that many correct bits, unless the number is a wider ball or a hidden zero."""
@@ -113,7 +119,7 @@ def _read(value: Any) -> Number:
     if isinstance(value, sympy.Basic):
         return _from_sympy(value)
     if isinstance(value, str):
-        return _from_sympy(constant_of(value))
+        return _from_sympy(read_formula(value))
     if isinstance(value, Operator):
         if value.order > 0:
             raise InvalidInput(f"expected a number, not the operator {value}")

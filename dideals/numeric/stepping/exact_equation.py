@@ -50,7 +50,7 @@ class ExactEquation:
         self.is_gaussian = all(
             v.gaussian is not None and v.gaussian[0].q == v.gaussian[1].q == 1 for v in self.values.values()
         )
-        self._balls: tuple[float, list[Ball]] = (0, [])
+        self._balls: tuple[float, list[Ball]] = (-1, [])
         self._roots: tuple[int, list[tuple[Ball, int]]] = (0, [])
 
     @classmethod

@@ -184,6 +184,9 @@ class Enclosure:
         kind = call.func
         if not any(kind in table for table in (_MEROMORPHIC, _CUT_LEFT, _OTHERS, _STEPS)):
             return UNKNOWN
+        if kind is sympy.gamma and (at := call.args[0]).is_Rational and not at.is_Integer:
+            # At many digits this is far quicker than Γ of a ball.
+            return arb.gamma_fmpq(fmpq(int(at.p), int(at.q)))
         arguments = list(map(self, call.args))
         if not all(each.is_finite() for each in arguments):
             return UNKNOWN

@@ -1,0 +1,120 @@
+"""The public `evaluate` and `transition_matrix`."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from flint import acb, acb_mat
+
+from dideals.control import Options, controlled
+from dideals.errors import InvalidInput
+from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
+from dideals.numeric.accuracy import bits_for, forecast, to_digits
+from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertices_of
+from dideals.numeric.starting_data import (
+    InitialLike,
+    PathLike,
+    Start,
+    homogenised,
+    listed,
+    read_values,
+    require_count,
+)
+from dideals.ore.arguments import Names, SystemLike
+
+# From these digits on, a trial at a few digits is cheap beside a second attempt. Cancellation is likelier
+# with initial values such as Γ(1/3), which single out a small solution.
+_TRIAL, _TRIAL_FOR_CONSTANTS = 5000, 500
+
+
+def evaluate(
+    source: SystemLike,
+    initial: InitialLike,
+    path: PathLike,
+    digits: int = 15,
+    *,
+    variables: Names | None = None,
+    unknowns: Names | None = None,
+    parameters: Names | None = None,
+    **options: Unpack[Options],
+) -> acb:
+    """A ball that holds the value of a solution at the end of a polygon, to a relative error of 10^-digits.
+
+    `initial` holds y, y′, … at `path[0]`. It may also be conditions, such as "y(0) = 1, y'(0) = 0" or the
+    `ics` of `dsolve`; the path then starts at their point. Numbers may be exact, constants such as "pi", or
+    balls; a float is the decimal that it prints as. A value that cannot be told from 0 gives a tiny ball
+    around 0, and wide balls give a wide one. Raises InvalidInput for a path through a singular point.
+
+    >>> evaluate("y'' = x*y", [1, 0], [0, "pi"], digits=20).str(20)
+    '[14.437616260041201206 +/- 2.32e-19]'
+    """
+    bits_for(digits)
+
+    def work() -> acb:
+        route, start = posed(read_source(source, variables, unknowns, parameters), initial, path)
+        return value_of(route, start, digits)
+
+    return controlled(work, options)
+
+
+def transition_matrix(
+    source: SystemLike,
+    path: PathLike,
+    digits: int = 15,
+    *,
+    variables: Names | None = None,
+    unknowns: Names | None = None,
+    parameters: Names | None = None,
+    **options: Unpack[Options],
+) -> acb_mat:
+    """The matrix of balls that takes the column y, y′, … at the start of a polygon to that at its end.
+
+    Each entry has a relative error of at most 10^-digits. One that holds 0 has a radius below 10^-digits,
+    and below that part of the largest entry. The path and the errors are as for `evaluate`.
+
+    >>> transition_matrix("2*x*Dx - 1", [1, 1j, -1, -1j, 1])[0, 0].contains(-1)
+    True
+    """
+    bits_for(digits)
+
+    def work() -> acb_mat:
+        route = route_of(read_source(source, variables, unknowns, parameters), path)
+        return to_digits(lambda bits: route.carry(None, bits), digits, wide=route.is_wide, nonzero=True)
+
+    return controlled(work, options)
+
+
+def posed(source: Source, initial: InitialLike, path: PathLike) -> tuple[Route, Start]:
+    """The route of a homogeneous equation, and the state at its start."""
+    values, point = read_values(initial, source.algebra.variables[0])
+    vertices = vertices_of(path) if point is None else listed(path, "the path")
+    if point is not None and (not vertices or point_of(vertices[0]).expression != point.expression):
+        vertices.insert(0, point)
+    elif point is None and len(vertices) == 1 and vertices[0] is path:
+        raise InvalidInput(f"the path must begin at the point of the initial values, as in [0, {path}]")
+    if isinstance(source, InhomogeneousSystem):
+        source, start = homogenised(source, values, point_of(vertices[0]))
+        return route_of(source, vertices), start
+    route = route_of(source, vertices)
+    require_count(values, route.rank)
+    return route, Start.of(values)
+
+
+def value_of(route: Route, start: Start, digits: int) -> acb:
+    if not route.rank:
+        return acb(0)
+
+    def state(precision: int) -> acb_mat:
+        return start.combined(route.carry(start.matrix(precision), precision), precision)
+
+    def value(column: acb_mat) -> acb:
+        return column[0, 0]
+
+    given, wide, loss = start.columns[0], route.is_wide or not start.is_exact, 0
+    # A state that is not zero stays so, however small it becomes.
+    nonzero = not wide and not all(each.ball(64).contains(0) for each in given)
+    if not wide and digits >= (_TRIAL if all(each.gaussian for each in given) else _TRIAL_FOR_CONSTANTS):
+        loss = forecast(state, value, nonzero)
+    # Long numbers can come that much nearer to a zero of the solution.
+    depth = route.rank * max(each.height for each in (*given, route.vertices[0], route.vertices[-1]))
+    return value(to_digits(state, digits, values=value, wide=wide, nonzero=nonzero, loss=loss, depth=depth))

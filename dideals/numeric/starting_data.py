@@ -1,0 +1,182 @@
+"""Reads a path and the values at its start, and trades a right-hand side for further values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy
+from flint import acb_mat, arb_mat
+from sympy.core.function import AppliedUndef
+
+from dideals.bounds import enforce
+from dideals.errors import InvalidInput, Undecided, Unsupported
+from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
+from dideals.holonomic.annihilator import annihilator
+from dideals.numeric.given_numbers import Number, NumberLike
+from dideals.ode.local.apparent import desingularise
+from dideals.ore.operator import Operator, operator
+from dideals.symbolic.equations.from_text import conditions_of, problem_of
+from dideals.symbolic.equations.linear import separate
+from dideals.symbolic.expressions import Expression, is_finite
+from dideals.symbolic.proofs.zero import is_zero
+
+# y, y′, … at the start; or conditions such as "y(0) = 1, y'(0) = 0", or the `ics` of dsolve.
+InitialLike: TypeAlias = "Iterable[NumberLike] | Mapping[Any, NumberLike] | NumberLike"
+PathLike: TypeAlias = "Iterable[NumberLike | Sequence[NumberLike]] | NumberLike"
+
+_ZERO, _ONE = Number.of(0), Number.of(1)
+_CALLED = re.compile(r"([^\W\d]\w*)['′’″]*\s*[(\[]")
+
+
+class Start(NamedTuple):
+    """A vector of initial values as Σ weight·column, with exact columns.
+
+    Balls are kept as weights, since a ball that is carried along a path grows at each step.
+    """
+
+    columns: list[list[Number]]
+    weights: list[Number]
+
+    @staticmethod
+    def of(values: Sequence[Number]) -> Start:
+        wide = [k for k, value in enumerate(values) if not value.is_exact]
+        units = [[_ONE if j == k else _ZERO for j in range(len(values))] for k in wide]
+        rest = [value if value.is_exact else _ZERO for value in values]
+        return Start([rest, *units], [_ONE, *(values[k] for k in wide)])
+
+    @property
+    def is_exact(self) -> bool:
+        return len(self.columns) == 1
+
+    def matrix(self, precision: int) -> acb_mat:
+        return acb_mat([[each.ball(precision) for each in row] for row in zip(*self.columns, strict=True)])
+
+    def combined(self, columns: acb_mat, precision: int) -> acb_mat:
+        """The one column of the solution, from what became of the columns."""
+        return columns if self.is_exact else columns * acb_mat([[w.ball(precision)] for w in self.weights])
+
+
+def listed(items: Any, what: str) -> list[Any]:
+    """The items of a sequence, a column, or a text such as "0, 1 + I". Anything else is one item."""
+    if isinstance(items, str):
+        return _parts(items)
+    if isinstance(items, acb_mat | arb_mat):
+        return list(items.entries())
+    if isinstance(items, Mapping | Set | bytes):
+        raise InvalidInput(f"{what} must be a list, not a {type(items).__name__}")
+    if getattr(items, "ndim", None) == 0:
+        return [items[()]]
+    return list(items) if isinstance(items, Iterable) or getattr(items, "is_Matrix", False) else [items]
+
+
+def _parts(text: str) -> list[Any]:
+    """Commas in brackets make tuples, unless a function is called."""
+    parts, depth, start = [], 0, 0
+    for place, letter in enumerate(text):
+        depth += (letter in "([") - (letter in ")]")
+        if letter == "," and not depth:
+            parts.append(text[start:place].strip())
+            start = place + 1
+    parts += [last] if (last := text[start:].strip()) else []
+    if len(parts) == 1 and re.fullmatch(r"\[.*\]", parts[0], re.S):
+        return _parts(parts[0][1:-1])
+    inner = [re.fullmatch(r"[(\[]([^,]*,.*)[)\]]", part, re.S) for part in parts]
+    return [
+        tuple(found) if match and len(found := _parts_within(match[1])) > 1 else part
+        for part, match in zip(parts, inner, strict=True)
+    ]
+
+
+def _parts_within(text: str) -> list[Any]:
+    enforce("nesting", len(text) - len(text.lstrip("([")), "the depth of brackets")
+    return _parts(text)
+
+
+def read_values(initial: InitialLike, variable: str) -> tuple[list[Number], Number | None]:
+    """The values, and their point if they are conditions that name one."""
+    items = [] if isinstance(initial, Mapping) else listed(initial, "the initial values")
+    if isinstance(initial, Mapping):
+        pairs = [(_key(key, variable), value) for key, value in initial.items()]
+    elif items and all(isinstance(each, str) and "=" in each for each in items):
+        pairs = [pair for text in items for pair in _conditions(text, variable).items()]
+    else:
+        return list(map(Number.of, items)), None
+    keys = [_derivative_at(key) for key, _ in pairs]
+    if len({(name, point) for name, point, _ in keys}) > 1:
+        raise Unsupported("all conditions must be on one function, at one point")
+    values = {order: Number.of(value) for (_, _, order), (_, value) in zip(keys, pairs, strict=True)}
+    if sorted(values) != list(range(len(pairs))):
+        raise InvalidInput("the conditions must give the function and its first derivatives, each once")
+    return [values[order] for order in sorted(values)], Number.of(keys[0][1]) if keys else None
+
+
+def _conditions(text: str, variable: str) -> dict[Expression, Expression]:
+    names = [name for name in _CALLED.findall(text.partition("=")[0]) if name not in ("D", "diff")]
+    if not names:
+        raise InvalidInput("a condition has the form y(0) = 1 or y'(0) = 1")
+    return conditions_of(text, problem_of([f"{names[0]}({variable})"], [variable], names[:1]))
+
+
+def _key(key: object, variable: str) -> Expression:
+    return next(iter(_conditions(f"{key} = 0", variable))) if isinstance(key, str) else key
+
+
+def _derivative_at(key: Expression) -> tuple[str, Expression, int]:
+    """The function's name, the point and the order."""
+    if isinstance(key, AppliedUndef) and len(key.args) == 1:
+        return key.name, key.args[0], 0
+    if isinstance(key, sympy.Subs) and isinstance(key.expr, sympy.Derivative):
+        call, count = key.expr.expr, key.expr.derivative_count
+        if isinstance(call, AppliedUndef) and call.args == key.variables and count.is_Integer:
+            return call.name, key.point[0], int(count)
+    raise InvalidInput(f"a condition must be on a value such as y(0) or y'(0), not {key}")
+
+
+def require_count(values: Sequence[Number], order: int) -> None:
+    if len(values) != order:
+        raise InvalidInput(
+            f"the equation has order {order}, so it needs {order} initial value{'s' * (order != 1)}, "
+            f"not {len(values)}"
+        )
+
+
+def homogenised(
+    system: InhomogeneousSystem, values: Sequence[Number], point: Number
+) -> tuple[Operator, Start]:
+    """For L·y = f, an equation M·L·y = 0 and the values at the point that single out the same solution.
+
+    The further values come from the derivatives of L·y = f.
+    """
+    parts = system._parts
+    if len(parts.lefts) > 1 or len(parts.functions) > 1 or len(parts.variables) > 1:
+        raise Unsupported("a right-hand side is taken only for one equation in one variable")
+    if system.parameters:
+        raise InvalidInput(f"the parameter {system.parameters[0]} has no value")
+    if not point.is_exact:
+        raise Unsupported("with a right-hand side, the path must start at an exact number, not a ball")
+    (left,), (side,), (function,), (variable,) = parts
+    given = operator(left)
+    require_count(values, given.order)
+    whole = desingularise(annihilator(side, [variable])) * given
+    jets = [function.diff(variable, k) for k in range(whole.order)]
+    start, equation = Start.of(values), left - side
+    columns = [[each.expression for each in column] for column in start.columns]
+    for order in range(given.order, whole.order):
+        weights, rest = separate(equation, jets[order::-1])
+        leader, *lower, rest = (each.subs(variable, point.expression) for each in (*weights, rest))
+        if not all(map(is_finite, (leader, *lower, rest))) or _may_vanish(leader):
+            raise Unsupported(f"with a right-hand side, the path cannot start at the singular point {point}")
+        for number, column in enumerate(columns):
+            known = sum(a * b for a, b in zip(lower, column[::-1], strict=True))
+            column.append(sympy.expand_mul(((0 if number else rest) - known) / leader))
+        equation = equation.diff(variable)
+    return whole, Start([list(map(Number.of, column)) for column in columns], start.weights)
+
+
+def _may_vanish(value: Expression) -> bool:
+    try:
+        return is_zero(value)
+    except Undecided:
+        return True
