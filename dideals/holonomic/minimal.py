@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Unpack
+from typing import Protocol, Unpack
 
 from dideals.beke.factors import single_operator
 from dideals.beke.search.scalar import homomorphisms
@@ -142,7 +142,11 @@ class _Sequence(_Solution):
         return arithmetic.scale(scale, factor.terms)
 
 
-def _least(equation: Equation, solution: _Series | _Sequence) -> Equation:
+class KnownSolution(Protocol):
+    def conditions(self, source: Equation, target: Equation, maps: Matrix, bottom: Polynomial) -> Matrix: ...
+
+
+def least_factor(equation: Equation, solution: KnownSolution) -> Equation:
     algebra, field = equation.algebra, equation.field
     # A sum of isomorphic parts serves as well as one of them: it receives all their homomorphisms.
     simples = (
@@ -165,7 +169,7 @@ def _least(equation: Equation, solution: _Series | _Sequence) -> Equation:
     return equation
 
 
-def _moved(algebra: Algebra, terms: Terms, image: RationalFunction) -> Terms:
+def at_image(algebra: Algebra, terms: Terms, image: RationalFunction) -> Terms:
     """The differential operator of f(image)."""
     point, generator = {algebra.variables[0]: image}, 1 / image.derivative(algebra.positions[0])
     return arithmetic.morphism(algebra, terms, [{(1, 0): generator}], lambda v: v.substitute(point, v.field))
@@ -212,14 +216,14 @@ def minimal_annihilator(
                     raise InvalidInput(f"the text gives the term of index {index} another value")
             # A power of the shift moves to the left, where it matters for the first terms alone.
             terms = lowered(algebra, terms, start)[0]
-            least = _least(Equation.of(algebra, terms), sequence)
+            least = least_factor(Equation.of(algebra, terms), sequence)
             return Operator(algebra, sequence.excused(_normal(algebra, least.terms)))
         infinite = point == math.inf or str(point) in ("oo", "inf", "infinity")
         algebra, terms, (centre, *values) = with_constants(own, terms, [0 if infinite else point, *items])
         symbol = algebra.field.symbol(algebra.variables[0])
         there, back = (1 / symbol, 1 / symbol) if infinite else (symbol + centre, symbol - centre)
-        terms = _moved(algebra, terms, there)
-        least = _least(Equation.of(algebra, terms), _Series(algebra, terms, values))
-        return Operator(algebra, _normal(algebra, _moved(algebra, least.terms, back)).terms)
+        terms = at_image(algebra, terms, there)
+        least = least_factor(Equation.of(algebra, terms), _Series(algebra, terms, values))
+        return Operator(algebra, _normal(algebra, at_image(algebra, least.terms, back)).terms)
 
     return controlled(work, options)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Unpack
+from typing import Any, Unpack
 
 from flint import acb, acb_mat
 
@@ -10,7 +10,10 @@ from dideals.control import Options, controlled
 from dideals.errors import InvalidInput
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, forecast, to_digits
-from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertices_of
+from dideals.numeric.given_numbers import Number
+from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
+from dideals.numeric.singular.given_derivatives import in_local_basis
+from dideals.numeric.singular.limit_values import Limit
 from dideals.numeric.starting_data import (
     InitialLike,
     PathLike,
@@ -45,6 +48,10 @@ def evaluate(
     balls; a float is the decimal that it prints as. A value that cannot be told from 0 gives a tiny ball
     around 0, and wide balls give a wide one. Raises InvalidInput for a path through a singular point.
 
+    The path may start or end at a regular singular point, or at infinity. At such a start, a list holds the
+    coefficients in the basis of `series_solutions`, on the principal branch. At such an end the value is the
+    limit: InvalidInput says that there is none, and Undecided that this could not be settled.
+
     >>> evaluate("y'' = x*y", [1, 0], [0, "pi"], digits=20).str(20)
     '[14.437616260041201206 +/- 2.32e-19]'
     """
@@ -70,7 +77,8 @@ def transition_matrix(
     """The matrix of balls that takes the column y, y′, … at the start of a polygon to that at its end.
 
     Each entry has a relative error of at most 10^-digits. One that holds 0 has a radius below 10^-digits,
-    and below that part of the largest entry. The path and the errors are as for `evaluate`.
+    and below that part of the largest entry. The path and the errors are as for `evaluate`. At a singular
+    end, the column holds the coefficients in the basis of `series_solutions`.
 
     >>> transition_matrix("2*x*Dx - 1", [1, 1j, -1, -1j, 1])[0, 0].contains(-1)
     True
@@ -88,23 +96,35 @@ def posed(source: Source, initial: InitialLike, path: PathLike) -> tuple[Route, 
     """The route of a homogeneous equation, and the state at its start."""
     values, point = read_values(initial, source.algebra.variables[0])
     vertices = vertices_of(path) if point is None else listed(path, "the path")
-    if point is not None and (not vertices or point_of(vertices[0]).expression != point.expression):
+    if point is not None and (not vertices or not _is_at(vertices[0], point)):
         vertices.insert(0, point)
     elif point is None and len(vertices) == 1 and vertices[0] is path:
         raise InvalidInput(f"the path must begin at the point of the initial values, as in [0, {path}]")
     if isinstance(source, InhomogeneousSystem):
         source, start = homogenised(source, values, point_of(vertices[0]))
-        return route_of(source, vertices), start
+        route = route_of(source, vertices)
+        return route, in_local_basis(route.path.start, start) if route.path.start else start
     route = route_of(source, vertices)
+    if point is not None and route.path.start:
+        return route, in_local_basis(route.path.start, Start.of(values))
     require_count(values, route.rank)
     return route, Start.of(values)
+
+
+def _is_at(vertex: Any, point: Number) -> bool:
+    found = vertex_in(vertex)
+    return isinstance(found, Number) and found.expression == point.expression
 
 
 def value_of(route: Route, start: Start, digits: int) -> acb:
     if not route.rank:
         return acb(0)
 
+    limit = Limit(route.path, start) if route.path.end else None
+
     def state(precision: int) -> acb_mat:
+        if limit:
+            return limit(precision)
         return start.combined(route.carry(start.matrix(precision), precision), precision)
 
     def value(column: acb_mat) -> acb:

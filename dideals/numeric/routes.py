@@ -12,11 +12,10 @@ from dideals.groebner.ideal import Ideal
 from dideals.groebner.sides.any_system import ideal
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.given_numbers import Number
+from dideals.numeric.singular.singular_ends import Infinity, SingularPath, Vertex, vertex_of
 from dideals.numeric.starting_data import PathLike, listed
-from dideals.numeric.stepping.continuation import along
 from dideals.numeric.stepping.exact_equation import ExactEquation
 from dideals.ode.equation import Equation
-from dideals.ode.local.points import is_infinity
 from dideals.ore import arithmetic
 from dideals.ore.algebra import DERIVATION, standard
 from dideals.ore.arguments import Names, SystemLike
@@ -56,11 +55,15 @@ def read_source(
 
 
 def scalar_equation(source: Operator) -> ExactEquation:
+    return ExactEquation.of(_equation(source))
+
+
+def _equation(source: Operator) -> Equation:
     algebra, terms = unpack(source)
     if not terms:
         raise InvalidInput("the zero operator has every function as a solution")
     target = standard(algebra)
-    return ExactEquation.of(Equation.of(target, arithmetic.convert(algebra, terms, target)))
+    return Equation.of(target, arithmetic.convert(algebra, terms, target))
 
 
 def vertices_of(path: PathLike) -> list[Any]:
@@ -71,29 +74,37 @@ def vertices_of(path: PathLike) -> list[Any]:
 
 
 def point_of(vertex: Any) -> Number:
-    """A point on the line of one variable."""
+    """A finite point on the line of one variable."""
+    if isinstance(found := vertex_in(vertex), Infinity):
+        raise InvalidInput("infinity can only be the first or last point of a path")
+    return found
+
+
+def vertex_in(vertex: Any) -> Vertex:
     if isinstance(vertex, list | tuple):
         if len(vertex) != 1:
             raise InvalidInput(f"the equation has one variable, but the point {vertex} has {len(vertex)}")
         (vertex,) = vertex
-    if is_infinity(vertex):
-        raise Unsupported("a path cannot reach infinity: bring it to 0 with change_variable")
-    return Number.of(vertex)
+    return vertex_of(vertex)
 
 
 class Route:
-    """One scalar equation and a path. A state is the column y, y′, … at a point."""
+    """One scalar equation and a path. A state is the column y, y′, … at a point.
+
+    At a singular end it is the column of the coefficients in the local basis.
+    """
 
     def __init__(self, source: Operator, path: PathLike) -> None:
-        self.equation = scalar_equation(source)
-        self.vertices = list(map(point_of, vertices_of(path)))
+        self.path = SingularPath(_equation(source), list(map(vertex_in, vertices_of(path))))
+        self.equation = self.path.exact
+        self.vertices = [vertex for vertex in self.path.vertices if isinstance(vertex, Number)]
         self.rank = self.equation.rank
         # Whether an input is a ball. The inner vertices only say which way the path goes.
         self.is_wide = not (self.vertices[0].is_exact and self.vertices[-1].is_exact)
 
     def carry(self, columns: acb_mat | None, precision: int) -> acb_mat:
         """The states at the end, from those at the start; for None, the transition matrix."""
-        return along(self.equation, self.vertices, columns, precision)
+        return self.path.carried(columns, precision)
 
 
 def route_of(source: Source, path: PathLike) -> Route:

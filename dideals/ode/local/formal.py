@@ -86,6 +86,18 @@ def _exponents(
             yield GeneralisedExponent(chart, tuple(values), multiplicity, stage.conjugates * degree), rows
 
 
+def regular_exponents(
+    equation: Equation, point: RationalFunction | None
+) -> tuple[list[GeneralisedExponent], Rows] | None:
+    """The exponents in the order of `series_solutions`, and the rows; None at an irregular point."""
+    found, rows = [], Rows()
+    for exponent, rows in _exponents(equation, point, True):
+        if exponent.slope or len(rows[0]) <= equation.order:
+            return None
+        found.append(exponent)
+    return found, rows
+
+
 @with_declarations
 def generalised_exponents(
     source: OperatorLike, point: ValueLike = 0, **options: Unpack[Options]
