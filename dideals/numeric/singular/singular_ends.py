@@ -266,7 +266,7 @@ def embedding_of(exact: ExactEquation) -> Embedding:
 
 
 def located(equation: Equation, embedding: Embedding, vertex: Number) -> tuple[RationalFunction, Embedding]:
-    """The vertex in a field that holds the equation's. Where it can, that is the one of `series_solutions`."""
+    """The vertex in a field that holds the equation's. If it can, the one of `series_solutions`."""
     field = equation.field
     if vertex.gaussian and not vertex.gaussian[1]:
         return field(vertex.gaussian[0]), embedding
