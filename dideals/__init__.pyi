@@ -72,6 +72,8 @@ from .lie.symmetries import symmetries as symmetries
 from .lie.symmetry_cases import classify_symmetries as classify_symmetries
 from .numeric.evaluate import evaluate as evaluate
 from .numeric.evaluate import transition_matrix as transition_matrix
+from .numeric.growth.asymptotic_expansion import AsymptoticExpansion as AsymptoticExpansion
+from .numeric.growth.asymptotics import asymptotics as asymptotics
 from .ode.divisors.locus import SingularComponent as SingularComponent
 from .ode.local.apparent import desingularise as desingularise
 from .ode.local.formal import generalised_exponents as generalised_exponents

@@ -188,6 +188,13 @@ def _read_inhomogeneous(parts: tuple[Any, ...], ranking: Ranking, known: dict[st
     return system
 
 
+def _read_asymptotic(data: dict[str, Any]) -> object:
+    # Here, since it loads SymPy.
+    from dideals.numeric.growth.asymptotic_expansion import read_asymptotic
+
+    return read_asymptotic(data)
+
+
 def _read_value(home: AlgebraData, terms: TermsData, rising: None) -> Value:
     return Value(*unpack(_read_operator(home, terms, rising)))
 
@@ -200,6 +207,7 @@ _KINDS: dict[str, tuple[Callable[..., Data], Callable[..., object]]] = {
     "family": (_write_family, _read_family),
     "inhomogeneous system": (_write_inhomogeneous, _read_inhomogeneous),
     "logarithmic series": (lambda series: (write_series(series),), read_series),
+    "asymptotic": (lambda result: (result._data(),), _read_asymptotic),
     "left family": (_write_left_family, LeftFactorFamily),
     "singular component": (lambda each: (each.system, each.polynomial, each.kind), SingularComponent),
     "telescoping": (lambda result: (result.system, result.over, result.telescoper), Telescoping),

@@ -72,6 +72,7 @@ if TYPE_CHECKING:
 
 FORMAT, VERSION = "dideals", 1
 _VECTORS = "dideals.lie.algebra.vectors"
+_GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
 
 @long_integers()
@@ -165,6 +166,8 @@ def _write(value: object) -> Json:
         return _cases().write_cases(value, _write)
     if any(is_instance(value, _VECTORS, name) for name in ("VectorField", "Family", "Generators")):
         return _generators().write_generators(value, _write)
+    if any(is_instance(value, _GROWTH, name) for name in ("AsymptoticExpansion", "AsymptoticTerm")):
+        return import_module(_GROWTH).write_asymptotic(value)
     if is_sympy(value):
         return {"type": "expression", "text": str(value), "tree": _trees().write_expression(value)}
     if isinstance(value, list):
@@ -446,6 +449,8 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "generators": lambda data: _generators().read_generators(data, _read),
     "expression": lambda data: _trees().read_expression(entry_of(data, "tree", list)),
     **BALL_READERS,
+    "asymptotic expansion": lambda data: import_module(_GROWTH).read_asymptotic(data),
+    "asymptotic term": lambda data: import_module(_GROWTH).read_asymptotic(data),
     "tuple": _read_tuple,
     "record": lambda data: {key: _read(entry) for key, entry in entry_of(data, "entries", dict).items()},
 }

@@ -33,7 +33,7 @@ from dideals.ore.ranges import from_index, lowered, stated_in
 from dideals.ore.read.declared import with_declarations
 
 
-def _integer_roots(algebra: Algebra, values: Iterable[Polynomial]) -> list[int]:
+def integer_roots(algebra: Algebra, values: Iterable[Polynomial]) -> list[int]:
     """The integers at which one of some non-zero polynomials vanishes, for generic parameters."""
     field, position = algebra.field, algebra.positions[0]
     others = [i for i in range(len(field.names)) if i != position]
@@ -53,8 +53,8 @@ class _Solution:
     def __init__(self, algebra: Algebra, recurrence: Vector, given: Vector, start: int, first: int) -> None:
         self.algebra, self.field, self.known, self.start = algebra, algebra.field, list(given), start
         self.row, poles = self.field.clear(recurrence)
-        self.order, self.poles = len(self.row) - 1, _integer_roots(algebra, [poles])
-        free = [n + self.order for n in _integer_roots(algebra, self.row[-1:]) if n >= first]
+        self.order, self.poles = len(self.row) - 1, integer_roots(algebra, [poles])
+        free = [n + self.order for n in integer_roots(algebra, self.row[-1:]) if n >= first]
         last = max([*free, first + self.order - 1])
         if last >= start + len(given):
             raise InvalidInput(
@@ -94,7 +94,7 @@ class _Series(_Solution):
         """Linear forms that vanish just on the combinations of the maps/bottom that kill the solution."""
         field, name, recurrence = self.field, source.variable, _recurrence(target)
         # A Laurent series that solves the target starts at an integer root of its indicial polynomial.
-        roots = _integer_roots(self.algebra, [recurrence[-1].numerator])
+        roots = integer_roots(self.algebra, [recurrence[-1].numerator])
         pole = next(k for k, p in enumerate(field.coefficients(bottom, source.position)) if p)
         places = [place for root in roots if (place := root + len(recurrence) - 1 + pole) >= 0]
         tables = [[polynomials.coefficients(value, name) for value in row] for row in maps]
@@ -122,14 +122,14 @@ class _Sequence(_Solution):
         whole = euclid.sparse(list(map(self.field.whole, self.row)))
         quotient = euclid.right_divide(self.algebra, whole, factor.terms)[0]
         critical = [quotient[min(quotient)].numerator, *(value.denominator for value in quotient.values())]
-        return max([self.start - 1, *self.poles, *_integer_roots(self.algebra, critical)]) + (
+        return max([self.start - 1, *self.poles, *integer_roots(self.algebra, critical)]) + (
             min(quotient)[0] + 1
         )
 
     def conditions(self, source: Equation, target: Equation, maps: Matrix, bottom: Polynomial) -> Matrix:
         """As for a series. Past every singular index, the target runs forwards and backwards."""
         critical = [bottom, source.coefficients[-1], target.coefficients[0], target.coefficients[-1]]
-        low = max([self.settled(source), *(root + 1 for root in _integer_roots(self.algebra, critical))])
+        low = max([self.settled(source), *(root + 1 for root in integer_roots(self.algebra, critical))])
         rows = [[value.numerator for value in row] for row in maps]
         return [[self.action(row, n) for row in rows] for n in range(low, low + target.order)]
 
@@ -146,7 +146,7 @@ class KnownSolution(Protocol):
     def conditions(self, source: Equation, target: Equation, maps: Matrix, bottom: Polynomial) -> Matrix: ...
 
 
-def least_factor(equation: Equation, solution: KnownSolution) -> Equation:
+def least_factor(equation: Equation, *solutions: KnownSolution) -> Equation:
     algebra, field = equation.algebra, equation.field
     # A sum of isomorphic parts serves as well as one of them: it receives all their homomorphisms.
     simples = (
@@ -162,11 +162,19 @@ def least_factor(equation: Equation, solution: KnownSolution) -> Equation:
         size = equation.order
         maps = [list(map(field.whole, tops[k : k + size])) for k in range(0, len(tops), size)]
         terms = equation.terms
-        for weights in matrices.kernel(field, solution.conditions(equation, simple, maps, bottom), len(maps)):
+        forms = [form for each in solutions for form in each.conditions(equation, simple, maps, bottom)]
+        for weights in matrices.kernel(field, forms, len(maps)):
             terms = euclid.gcrd(algebra, terms, euclid.sparse(matrices.combine(weights, maps)))
         if euclid.order(terms) < size:
             equation, pending = Equation.of(algebra, terms), list(simples)
     return equation
+
+
+def least_recurrence(equation: Equation, columns: Matrix, start: int) -> tuple[Equation, int]:
+    """The least right factor for sequences given from `start` on, and an index from which it holds."""
+    sequences = [_Sequence(equation.algebra, equation.terms, column, start) for column in columns]
+    least = least_factor(equation, *sequences)
+    return least, sequences[0].settled(least)
 
 
 def at_image(algebra: Algebra, terms: Terms, image: RationalFunction) -> Terms:

@@ -94,7 +94,8 @@ class Keys:
 
     def _option(self, name: str) -> str | None:
         """The option that a key names, by the command's word for it or by the library's."""
-        option = "at" if _CONDITIONS.fullmatch(name) else f"{name}s" if name in _SINGULARS else name
+        conditions = "initial" if "initial" in self._defaults else "at"
+        option = conditions if _CONDITIONS.fullmatch(name) else f"{name}s" if name in _SINGULARS else name
         found = [each for each in (option, f"no_{option}") if each in self._defaults or each in _OF_THE_RUN]
         # A key "generators" holds operators, and is no switch.
         return found[0] if found and name != "generators" else None
@@ -161,10 +162,12 @@ class Keys:
             if any(type(each) not in (str, int) for each in value.values()):
                 raise InvalidInput(f'"{key}" must give each name a string or a number, as in {{"a": "1/2"}}')
             value = [f"{name}={each}" for name, each in value.items()]
+        if option == "initial" and isinstance(value, list):
+            value = [str(each) if type(each) is int else each for each in value]
         if not (text := _joined(key, str(value) if type(value) is int else value, ",").strip()):
             return self._defaults[option]
         # Spreadsheets save the integer 2 as 2.0, 2,0 or 2E+00.
-        if re.fullmatch(r"\d{1,18}(?:[.,]\d{1,18})?(?:[eE]\+?\d\d?)?", text):
+        if option != "initial" and re.fullmatch(r"\d{1,18}(?:[.,]\d{1,18})?(?:[eE]\+?\d\d?)?", text):
             number = Fraction(text.replace(",", "."))
             text = str(number) if number.denominator == 1 else text
         try:

@@ -20,7 +20,7 @@ _INDEX = re.compile(r"[-+]?[0-9]{1,18}")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9./]*")
 
 
-def _integer(text: str) -> int:
+def index_of(text: str) -> int:
     if not _INDEX.fullmatch(text):
         raise ArgumentTypeError(f"{text!r} is not an integer")
     return int(text)
@@ -33,9 +33,9 @@ def add_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--generator", metavar="NAME", help=meaning)
     meaning = "the index of the first term (default: that of a b-file, or 0)"
-    parser.add_argument("--offset", metavar="N", type=_integer, help=meaning)
+    parser.add_argument("--offset", metavar="N", type=index_of, help=meaning)
     parser.add_argument("--order", metavar="N", type=positive_integer, help="the highest order to try")
-    parser.add_argument("--degree", metavar="N", type=_integer, help="the highest degree to try")
+    parser.add_argument("--degree", metavar="N", type=index_of, help="the highest degree to try")
     parser.add_argument("--keep", metavar="N", type=positive_integer, help="terms kept back as a check")
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dideals.cli.commands import (
     annihilator_command,
+    asymptotics_command,
     basis_command,
     factor_command,
     guess_command,
@@ -39,6 +40,11 @@ COMMANDS = {
         annihilator_command.add_options,
         annihilator_command.compute,
         takes_formula=True,
+    ),
+    "asymptotics": Command(
+        "the asymptotic expansion of a sequence, from its recurrence and its first terms",
+        asymptotics_command.add_options,
+        asymptotics_command.compute,
     ),
     "basis": Command(
         "the Gröbner or Janet basis of a system, and its rank",

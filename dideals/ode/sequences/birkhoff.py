@@ -98,7 +98,7 @@ def _refined(equation: Equation, growth: Growth, count: int) -> Iterator[tuple[R
             yield from _refined(equation, wider, multiplicity)
 
 
-def _exponents(equation: Equation, point: PointLike) -> Iterator[tuple[RecurrenceExponent, int]]:
+def exponents_with_rows(equation: Equation, point: PointLike) -> Iterator[tuple[RecurrenceExponent, int]]:
     if equation.kind != SHIFT:
         raise Unsupported("formal solutions need a derivation or a shift, not a q-shift")
     # 0 is the default of the functions that recurrences share with differential equations.
@@ -116,24 +116,29 @@ def _exponents(equation: Equation, point: PointLike) -> Iterator[tuple[Recurrenc
 
 
 def recurrence_exponents(equation: Equation, point: PointLike) -> list[RecurrenceExponent]:
-    return [exponent for exponent, _ in _exponents(equation, point)]
+    return [exponent for exponent, _ in exponents_with_rows(equation, point)]
+
+
+def series_of(
+    equation: Equation, exponent: RecurrenceExponent, lowest: int, count: int
+) -> Iterator[RecurrenceSeries]:
+    """Those of one exponent, by rising power of the logarithm in their first term."""
+    # Frobenius' method works in t = n^(−1/r), where D and log(t) are `step` times t·d/dt and log(n).
+    step = Fraction(-1, exponent.ramification)
+    rows = _rows(equation, exponent._growth, lowest + count + 1)[lowest:]
+    rows = [[value * step**k for k, value in enumerate(row)] for row in rows]
+    for power in range(exponent.multiplicity):
+        *entries, following = frobenius(rows, exponent._power / step, power, count + 1)
+        values = tuple(
+            tuple(
+                value * (step ** (k - power) * factorial(power) / factorial(k))
+                for k, value in enumerate(entry)
+            )
+            for entry in entries
+        )
+        yield RecurrenceSeries(exponent, values, len(following) - 1)
 
 
 def recurrence_series(equation: Equation, point: PointLike, count: int) -> list[RecurrenceSeries]:
-    found = []
-    for exponent, lowest in _exponents(equation, point):
-        # Frobenius' method works in t = n^(−1/r), where D and log(t) are `step` times t·d/dt and log(n).
-        step = Fraction(-1, exponent.ramification)
-        rows = _rows(equation, exponent._growth, lowest + count + 1)[lowest:]
-        rows = [[value * step**k for k, value in enumerate(row)] for row in rows]
-        for power in range(exponent.multiplicity):
-            *entries, following = frobenius(rows, exponent._power / step, power, count + 1)
-            values = tuple(
-                tuple(
-                    value * (step ** (k - power) * factorial(power) / factorial(k))
-                    for k, value in enumerate(entry)
-                )
-                for entry in entries
-            )
-            found.append(RecurrenceSeries(exponent, values, len(following) - 1))
-    return found
+    pairs = exponents_with_rows(equation, point)
+    return [series for exponent, lowest in pairs for series in series_of(equation, exponent, lowest, count)]

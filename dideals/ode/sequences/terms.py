@@ -72,7 +72,7 @@ def _matrix_power(matrix: fmpz_mat, exponent: int) -> fmpz_mat:
     return total
 
 
-class _Recurrence:
+class SteppedRecurrence:
     """Σ aₖ(n)·u(n + k) = 0 with its denominators cleared. For a q-shift the variable is qⁿ."""
 
     def __init__(self, algebra: Algebra, terms: Terms) -> None:
@@ -191,7 +191,7 @@ class _Recurrence:
         return [matrices.dot(row, weights) for row in rows], field.whole(common) * bottom
 
 
-def _term(
+def term_at(
     algebra: Algebra, terms: Terms, given: dict[int, RationalFunction], start: int, index: int
 ) -> RationalFunction:
     """The term, which lies after the initial ones unless both indices have to be reflected."""
@@ -201,14 +201,16 @@ def _term(
         sign, start, index = -1, 1 - start - order, -index
         if euclid.order(terms) < order:
             raise InvalidInput("the recurrence has no term in u(n), so it cannot be run backwards")
-    recurrence, end = _Recurrence(algebra, terms), max(index - order + 1, start)
+    recurrence, end = SteppedRecurrence(algebra, terms), max(index - order + 1, start)
     recurrence.check_size(start, end)
     singular = {n + order for n in recurrence.singular(start, end)}
     # A missing value is carried as a symbol, since the term may turn out not to depend on it.
     missing = {k: f"?{k}" for k in sorted({*range(start, start + order), *singular} - given.keys())}
     field = algebra.field.with_symbols(*missing.values())
     if missing:
-        recurrence = _Recurrence(algebra.over(field), {term: field(value) for term, value in terms.items()})
+        recurrence = SteppedRecurrence(
+            algebra.over(field), {term: field(value) for term, value in terms.items()}
+        )
     known = {k: field(value) for k, value in given.items()} | {k: field.symbol(s) for k, s in missing.items()}
     state, low = [known[start + k] for k in range(order)], start
     for stop in sorted(k for k in known if start + order <= k <= index):
@@ -235,6 +237,14 @@ def _term(
     return algebra.field(value)
 
 
+def by_index(initial: Iterable[Value] | Mapping[int, Value], first: int | None) -> dict[int, Value]:
+    if isinstance(initial, Mapping):
+        return {integer(key, "the index of an initial value"): value for key, value in initial.items()}
+    if isinstance(initial, Iterable) and not isinstance(initial, str | bytes | set | frozenset):
+        return dict(enumerate(initial, first or 0))
+    raise InvalidInput("the initial values must be a list, or a mapping from indices to values")
+
+
 @with_declarations
 def nth_term(
     source: OperatorLike,
@@ -259,12 +269,7 @@ def nth_term(
     """
     wanted = integer(index, "the index")
     first = None if start is None else integer(start, "start")
-    if isinstance(initial, Mapping):
-        values = {integer(key, "the index of an initial value"): value for key, value in initial.items()}
-    elif isinstance(initial, Iterable) and not isinstance(initial, str | bytes | set | frozenset):
-        values = dict(enumerate(initial, first or 0))
-    else:
-        raise InvalidInput("the initial values must be a list, or a mapping from indices to values")
+    values = by_index(initial, first)
 
     def work() -> Operator:
         own, terms = scalar(source, "nth_term", (SHIFT, Q_SHIFT))
@@ -286,7 +291,7 @@ def nth_term(
                 terms, least = lowered(algebra, terms, least)
             low = max(low, least)
         if least is None or wanted >= least:
-            value = _term(algebra, terms, given, low, wanted)
+            value = term_at(algebra, terms, given, low, wanted)
         elif wanted in given:
             value = given[wanted]
         else:

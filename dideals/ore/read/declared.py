@@ -17,7 +17,9 @@ Result = TypeVar("Result", covariant=True)
 
 _ROLES = {"variables": "a variable", "unknowns": "an unknown", "parameters": "a parameter"}
 # The arguments that are equations or operators.
-_SOURCES = frozenset("source equation system first second target dividend divisor operator factor".split())
+_SOURCES = frozenset(
+    "source equation recurrence system first second target dividend divisor operator factor".split()
+)
 
 
 class Declaring(Protocol[Arguments, Result]):
