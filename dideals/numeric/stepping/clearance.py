@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import prod
 from typing import NamedTuple
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq_poly
 
 from dideals.errors import InvalidInput, Undecided
 from dideals.numeric.accuracy import magnitude
 from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.stepping.exact_equation import ExactEquation, integer_roots
 from dideals.symbolic.proofs import balls
-from dideals.symbolic.proofs.balls import Ball, acb, arb
+from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
 
 _FIRST = 64
-# Where no exact test applies, a path is followed to within about 10^-2400 of a singular point.
-_LAST = 1 << 13
+# Where no exact test applies, a path is followed to within about 10^-4900 of a singular point.
+_LAST = 1 << 14
 
 
 class Polygon(NamedTuple):
@@ -78,7 +79,7 @@ def _explain(equation: ExactEquation, start: Number, end: Number, root: Ball, pr
         if not meets:
             return
     elif not (start.is_exact and end.is_exact) or equation.is_wide:
-        if precision >= _LAST // 8:
+        if precision >= _LAST // 16:
             raise InvalidInput(f"the balls are too wide to tell {segment} from the singular point {place}")
         return
     else:
@@ -122,27 +123,32 @@ def _meets_by_heights(equation: ExactEquation, start: Number, end: Number, preci
     norm, ends = equation.norm, (start.minimal_polynomial, end.minimal_polynomial)
     if norm is None or ends[0] is None or ends[1] is None:
         return False
-    for factor, _ in norm.factor()[1]:
-        for root, product in zip(roots, products, strict=True):
-            # The root is one of this factor if it is one of no other.
-            if any(other != factor and other(root).contains(0) for other, _ in norm.factor()[1]):
-                continue
-            for vertex, polynomial in zip((a, b), ends, strict=True):
-                if _is_zero(root - vertex, [factor, polynomial]):
-                    return True
-            if product.real < 0 and _is_zero(2 * product.imag, [factor, *ends] * 2):
-                return True
+    factors = [factor for factor, _ in norm.factor()[1]]
+    for root, product in zip(roots, products, strict=True):
+        if not product.imag.contains(0) or product.real > 0:
+            continue
+        with balls.precision(precision):
+            own = [factor for factor in factors if acb_poly(factor)(root).contains(0)]
+        if len(own) != 1:
+            continue
+        polynomials = [own[0], ends[0], ends[1]]
+        degrees = [p.degree() for p in polynomials]
+        bits = [p.height_bits() + 1 for p in polynomials]
+        if any(_is_zero(root - z, degrees[0] * degrees[i], bits[0] + bits[i]) for i, z in ((1, a), (2, b))):
+            return True
+        # A number and its complex conjugate are two roots of one polynomial, or the same.
+        degree = prod(
+            d if z.imag.is_zero() else max(1, d * (d - 1)) for d, z in zip(degrees, (root, a, b), strict=True)
+        )
+        if product.real < 0 and _is_zero(2 * product.imag, degree, 2 * sum(bits)):
+            return True
     return False
 
 
-def _is_zero(value: Ball, polynomials: Sequence[fmpz_poly | None]) -> bool:
-    """Whether a ball is too small to hold an algebraic number other than 0.
+def _is_zero(value: Ball, degree: int, bits: int) -> bool:
+    """Whether a ball is too small to hold an algebraic number of at most that degree, other than 0.
 
-    The number is a sum of at most 8 products, each with at most one root of each polynomial.
-    Times their leading coefficients it is an algebraic integer, whose norm is 0 or at least 1.
+    The number is a sum of at most 8 products of roots. Times the leading coefficients of their polynomials
+    it is an algebraic integer with conjugates below 8·2^bits, and its norm is 0 or at least 1.
     """
-    degree, bits = 1, 3
-    for polynomial in filter(None, polynomials):
-        degree *= polynomial.degree()
-        bits += polynomial.height_bits() + 1
-    return magnitude(value.abs_upper()) < -degree * bits
+    return magnitude(value.abs_upper()) < -degree * (bits + 3)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import pairwise
+from operator import mul
 
 from dideals.control import report
 from dideals.errors import InvalidInput
@@ -12,8 +14,8 @@ from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.stepping.clearance import Polygon, cleared
 from dideals.numeric.stepping.exact_equation import ExactEquation
 from dideals.numeric.stepping.local_equation import Step
+from dideals.numeric.stepping.step_matrices import Expansion, acb_mat, transition
 from dideals.numeric.stepping.subdivision import difference, disk, excess, legs, rounded
-from dideals.numeric.stepping.taylor_terms import Expansion, acb_mat
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
 
@@ -29,8 +31,35 @@ def along(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, pr
     """
     polygon = cleared(equation, vertices)
     with balls.precision(precision + 16):
-        matrix = _product(_factors(equation, vertices, polygon, precision), equation.rank)
-        return matrix if columns is None else matrix * columns
+        product = _Product(equation.rank)
+        for matrix in _factors(equation, vertices, polygon, precision):
+            product.append(matrix)
+        return product.total() if columns is None else product.total() * columns
+
+
+def through(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, precision: int) -> list[Ball]:
+    """What `along` gives at each vertex, the first too. Vertices in one disk share its series."""
+    polygon = cleared(equation, vertices)
+    with balls.precision(precision + 16):
+        states = [acb_mat(equation.rank, equation.rank, acb(1)) if columns is None else columns]
+        if len(vertices) == 1 or not equation.rank:
+            return states * len(vertices)
+        start, product = _Approach(equation, vertices[0], polygon, 0, precision), _Product(equation.rank)
+        for matrix in start.leaving():
+            product.append(matrix)
+        working = precision + polygon.precision
+        for leg in legs(equation, polygon, start.points[0], None, precision):
+            expansion = Expansion(leg.step, precision, leg.room)
+            state = product.total() * states[0] if leg.passed > len(states) else None
+            for vertex in vertices[len(states) : leg.passed]:
+                matrix = expansion.at(vertex.ball(working))
+                if matrix is None:
+                    # A wide ball may reach beyond the disk.
+                    matrix = along(equation, [Number(leg.step.centre), vertex], None, precision)
+                states.append(matrix * state)
+            product.append(expansion.at(Number(leg.end).ball(working)))
+            report("points", len(states), len(vertices))
+        return states
 
 
 def _factors(
@@ -43,33 +72,27 @@ def _factors(
     end = _Approach(equation, vertices[-1], polygon, -1, precision)
     yield from start.leaving()
     for count, leg in enumerate(legs(equation, polygon, start.points[0], end.points[0], precision), 1):
-        yield _transition(leg.step, leg.room, precision)
+        yield transition(leg.step, precision, leg.room, leg.across)
         report("steps", count)
     yield from end.arriving()
 
 
-def _product(matrices: Iterable[Ball], rank: int) -> Ball:
+class _Product:
     """A balanced product, the first factor on the right: its balls widen by a few bits for each level."""
-    stack: list[tuple[int, Ball]] = []
-    for matrix in matrices:
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+        self.stack: list[tuple[int, Ball]] = []
+
+    def append(self, matrix: Ball) -> None:
         level = 0
-        while stack and stack[-1][0] == level:
-            level, matrix = level + 1, matrix * stack.pop()[1]
-        stack.append((level, matrix))
-    total = stack.pop()[1] if stack else acb_mat(rank, rank, acb(1))
-    for _, matrix in reversed(stack):
-        total = total * matrix
-    return total
+        while self.stack and self.stack[-1][0] == level:
+            level, matrix = level + 1, matrix * self.stack.pop()[1]
+        self.stack.append((level, matrix))
 
-
-def _extra(step: Step, room: Ball) -> int:
-    """The bits that the derivatives lose on a step that is shorter than there is room for."""
-    shorter = magnitude(room) - magnitude(acb(*step.step).abs_upper())
-    return (step.equation.order - 1) * int(max(0, shorter))
-
-
-def _transition(step: Step, room: Ball, precision: int) -> Ball:
-    return Expansion(step, precision, _extra(step, room)).at_end()
+    def total(self) -> Ball:
+        matrices = [matrix for _, matrix in reversed(self.stack)]
+        return reduce(mul, matrices) if matrices else acb_mat(self.rank, self.rank, acb(1))
 
 
 class _Approach:
@@ -121,8 +144,8 @@ class _Approach:
     def _hops(self, points: Sequence[Gaussian]) -> Iterator[Ball]:
         for start, end in pairwise(points):
             if start != end:
-                yield _transition(
-                    Step(self.equation, start, difference(end, start)), self.room, self.precision
+                yield transition(
+                    Step(self.equation, start, difference(end, start)), self.precision, self.room
                 )
                 report("digits of a vertex", max(part.q.bit_length() for part in (*start, *end)) * 3 // 10)
 
@@ -134,4 +157,4 @@ class _Approach:
         step = Step(self.equation, centre, rounded(acb(radius), int(magnitude(radius)) - 6))
         if step.majorant is None or excess(step, self.precision) > 64:
             raise InvalidInput(f"the ball {self.vertex} is too wide for a bound of the solutions on it")
-        return Expansion(step, self.precision, _extra(step, self.room)).at(self.rest)
+        return Expansion(step, self.precision, self.room).at(self.rest)

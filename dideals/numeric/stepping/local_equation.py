@@ -138,7 +138,7 @@ def _recurrence(equation: ExactEquation, parts: list[list[list[fmpz]]], slack: B
     ]
     depth = max(1, *(len(values) - 1 + lag for lag, values in lists if values))
     # Column j has the coefficients of t^(j − r + k) in the matrices Aₖ.
-    padded = [([_ZERO] * lag + values + [_ZERO] * depth)[: depth + 1] for lag, values in lists]
+    padded = [([_ZERO] * lag + values + [_ZERO] * (depth + 1))[: depth + 1] for lag, values in lists]
     columns, width = list(zip(*padded, strict=True)), len(lists) // (order + 1)
     differences = [
         (_differences(order, lag) * fmpz_mat(order + 1, width, columns[lag])).tolist()

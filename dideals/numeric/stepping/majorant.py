@@ -34,6 +34,10 @@ class Majorant(NamedTuple):
     gain: Ball
     inverse: Ball
 
+    def errors(self, residual: Ball, order: int) -> list[Ball]:
+        """The bounds for E, E′, … below that order, where ρ is the residual."""
+        return [(residual * self.gain * self.rate**k).upper() for k in range(order)]
+
 
 def norm(polynomial: Ball) -> Ball:
     """An exact upper bound for the sum of the absolute values of the coefficients."""

@@ -23,15 +23,21 @@ from dideals.symbolic.proofs.balls import Ball, acb, arb
 
 # The part of the distance to the singular points that a step covers.
 _SHARE = 0.45
+# The same for a step across a disk, measured at its start: it is longest where it leads away from them.
+_ACROSS = (1.7, 1.35, 1.1, 0.9, 0.75, 0.62)
 
 
 class Leg(NamedTuple):
-    """A step towards `end`, after which `passed` vertices lie behind. `room` is the size of a full step."""
+    """A step towards `end`, after which `passed` vertices lie behind. `room` is the size of a full step.
+
+    It begins at the centre of its disk, or goes `across` it: one series then covers twice the way.
+    """
 
     step: Step
     end: Gaussian
     passed: int
     room: Ball
+    across: bool
 
 
 def rounded(point: Ball, exponent: int) -> Gaussian:
@@ -76,6 +82,10 @@ def legs(
             yield leg
 
 
+def _holds(centre: Ball, radius: Ball, points: list[Ball]) -> bool:
+    return all(abs(point - centre) < radius for point in points)
+
+
 class _Walk:
     """The `centre` is near the point `share` of the way from vertex `index` − 1 to vertex `index`."""
 
@@ -95,21 +105,34 @@ class _Walk:
         """The next step; None if it is empty, or was too long and must be tried again."""
         here = acb(*self.centre)
         distance = self.polygon.distance(here)
-        reach = self.cap if distance is None else min(self.cap, (distance * _SHARE).mid())
-        index, share, goal, visited = self._ahead(here, reach)
-        if index == len(self.polygon.points):
-            end = self.end or self.centre
+        # Where the growth of the solutions limits a step, going across would only lose bits.
+        across = self.end is not None and distance is not None and distance * _SHARE < self.cap * 1.5
+        for reach in self._reaches(distance, across):
+            index, share, goal, visited = self._ahead(here, reach)
+            if index == len(self.polygon.points):
+                end = self.end or self.centre
+            else:
+                end = rounded(goal, int(magnitude(reach)) - 4)
+            there = acb(*end)
+            visited += [here, goal, there]
+            if distance is None or (reach < distance * 0.7 and _holds(here, distance, visited)):
+                break
+            middle = (here + there) / 2
+            free = self.polygon.distance(middle)
+            if abs(there - middle) < free * (_SHARE * 1.1) and _holds(middle, free, visited):
+                break
         else:
-            end = rounded(goal, int(magnitude(reach)) - 3)
-        if distance is not None and not all(abs(z - here) < distance for z in (*visited, goal, acb(*end))):
             raise Undecided("the path is not known well enough to be followed among the singular points")
         if self.end is not None and end == self.centre:
             self.index, self.share = index, share
             return None
-        length = difference(end, self.centre)
-        if self.end is None:
+        centre, length = self.centre, difference(end, self.centre)
+        if across := across and abs(there - here) > distance / 8:
+            length, reach = (length[0] / 2, length[1] / 2), (reach / 2).mid()
+            centre = difference(end, length)
+        elif self.end is None:
             length = rounded(acb(reach * 1.35), int(magnitude(reach)) - 4)
-        step = Step(self.equation, self.centre, length)
+        step = Step(self.equation, centre, length)
         factor, size = excess(step, self.precision), min(reach, acb(*length).abs_upper())
         if factor > 1:
             self._shorten((size * 0.85 / factor).mid(), distance)
@@ -117,7 +140,14 @@ class _Walk:
         if 2 * size > reach:
             self.cap = min(self.extent, (size * min(arb(4), (0.9 / factor).sqrt().mid())).mid())
         self.centre, self.index, self.share, self.failures = end, index, share, 0
-        return Leg(step, end, index, min(reach, arb(1)))
+        return Leg(step, end, index, min(reach, arb(1)), across)
+
+    def _reaches(self, distance: Ball, across: bool) -> list[Ball]:
+        """The lengths to try, the longest first."""
+        if across:
+            return [min(2 * self.cap, (distance * share).mid()) for share in _ACROSS]
+        share = _SHARE if self.end is not None else _SHARE * 0.85
+        return [self.cap if distance is None else min(self.cap, (distance * share).mid())]
 
     def _ahead(self, here: Ball, reach: Ball) -> tuple[int, Ball, Ball, list[Ball]]:
         """The place where the polygon is about to leave a disk, and its corners until there."""

@@ -2,144 +2,126 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from math import factorial, perm
-from typing import Any
+from functools import lru_cache
+from math import perm
+from typing import NamedTuple, TypeAlias
 
-import flint
 from flint import fmpz, fmpz_mat, fmpz_poly
 
+from dideals.bounds import enforce
 from dideals.control import report
 from dideals.numeric.accuracy import magnitude
-from dideals.numeric.stepping.local_equation import Recurrence, Step
+from dideals.numeric.stepping.local_equation import Recurrence
 from dideals.numeric.stepping.majorant import BOUND_BITS, Majorant
 from dideals.symbolic.proofs import balls
-from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
+from dideals.symbolic.proofs.balls import Ball, arb
 
-acb_mat: Any = flint.acb_mat
+# The entries of a matrix with `size` rows and a column for each solution: all real parts, and then all
+# imaginary parts unless the recurrence is real.
+Parts: TypeAlias = list[fmpz]
 
 
-class Expansion:
-    """Polynomials in t that are near a basis of solutions on the disk of a step, x = centre + step·t.
+class Series(NamedTuple):
+    """Polynomials, in the order of `Parts`, whose k-th derivatives are right to `errors[k]` for |t| ≤ 1.
 
-    `extra` bits are kept beyond the precision, for the derivatives on a disk that is smaller than need be.
+    Solution k·size + i begins with 2^bits·tᵏ in entry i, and has no other term below tʳ.
     """
 
-    def __init__(self, step: Step, precision: int, extra: int = 0) -> None:
-        assert step.majorant is not None
-        self.step, bound, equation = step, step.majorant, step.equation
-        order, size = equation.order, equation.size
-        self._bits = bits = precision + extra + guard_bits(bound, order, precision)
-        recurrence = step.recurrence(bits + int(magnitude(bound.gain)))
-        self._is_real = recurrence.is_real
-        rows, rank, one = size * (2 - self._is_real), equation.rank, fmpz(1) << bits
-        start = [
-            one if i < size and k * size + i == j else fmpz(0)
-            for k in range(order)
-            for i in range(rows)
-            for j in range(rank)
-        ]
-        noise = fmpz(1) << int(magnitude(bound.inverse) + 6)
-        terms = _terms(recurrence, start, rank, noise)
-        self._parts = [fmpz_poly(terms[i :: rows * rank]) for i in range(rows * rank)]
-        count = len(terms) // (rows * rank)
-        with balls.precision(BOUND_BITS):
-            largest = arb(2) ** (max(p.height_bits() for p in self._parts) + 1)
-            residual = arb(count) ** (order + 1) * (2 + recurrence.slack * largest)
-            residual += tail_residual(recurrence, count, arb(2 * noise))
-            self._errors = [(residual * bound.gain * bound.rate**k).upper() for k in range(order)]
-        self._derivatives: list[list[Ball]] = []
+    polynomials: list[fmpz_poly]
+    errors: list[Ball]
 
-    def at_end(self) -> Ball:
-        """The transition matrix from the centre to centre + step."""
-        parts, values = self._parts, []
-        for k in range(self.step.equation.order):
-            parts = [p.derivative() for p in parts] if k else parts
-            sums = [p(1) for p in parts]
-            half = len(sums) // 2
-            values.append(list(map(acb, sums) if self._is_real else map(acb, sums[:half], sums[half:])))
-        return self._matrix(values, self._is_real)
-
-    def at(self, point: Ball) -> Ball:
-        """The transition matrix from the centre to a ball; None unless that lies in the disk."""
-        with balls.precision(self._bits):
-            place = (point - acb(*self.step.centre)) / acb(*self.step.step)
-            if not abs(place) <= 1:
-                return None
-            if not self._derivatives:
-                found, half = list(map(acb_poly, self._parts)), len(self._parts) // 2
-                if not self._is_real:
-                    found = [a + b * acb(0, 1) for a, b in zip(found[:half], found[half:], strict=True)]
-                self._derivatives = [found]
-                for _ in range(1, self.step.equation.order):
-                    self._derivatives.append([p.derivative() for p in self._derivatives[-1]])
-            values = [[p(place) for p in row] for row in self._derivatives]
-        return self._matrix(values, self._is_real and place.imag.is_zero())
-
-    def _matrix(self, values: list[list[Ball]], is_real: bool) -> Ball:
-        return in_x(self.step, values, self._errors, is_real, arb(2) ** -self._bits)
+    def sums(self, point: int) -> list[Parts]:
+        """The values of all derivatives at 1 or −1."""
+        polynomials, found = self.polynomials, []
+        for k in range(len(self.errors)):
+            polynomials = [p.derivative() for p in polynomials] if k else polynomials
+            found.append([p(point) for p in polynomials])
+        return found
 
 
-def guard_bits(bound: Majorant, order: int, precision: int) -> int:
-    """A forecast of the bits between the last one of a term and the bound for the error."""
-    lost = magnitude(bound.gain) + magnitude(bound.inverse) + order * magnitude(bound.rate)
-    return int(lost) + (order + 1) * (precision + 64).bit_length() + 16
+def series(recurrence: Recurrence, bound: Majorant, bits: int) -> Series:
+    """The solutions of a step, in units of 2^−bits."""
+    noise = fmpz(1) << int(magnitude(bound.inverse) + 6)
+    terms = _terms(recurrence, bits, noise)
+    polynomials = [fmpz_poly(list(each)) for each in zip(*terms, strict=True)]
+    with balls.precision(BOUND_BITS):
+        largest = arb(2) ** (max(p.height_bits() for p in polynomials) + 1)
+        residual = arb(len(terms)) ** (recurrence.order + 1) * (2 + recurrence.slack * largest)
+        residual += tail_residual(recurrence, len(terms), arb(2 * noise))
+        return Series(polynomials, bound.errors(residual, recurrence.order))
 
 
 def tail_residual(recurrence: Recurrence, count: int, last: Ball) -> Ball:
-    """A bound for what a series leaves in the equation when it is cut after terms no larger than `last`."""
+    """A bound for what `depth` terms below t^count, none larger than `last`, leave in the equation."""
     return recurrence.depth * last * recurrence.weight * arb(count) ** recurrence.order
 
 
-def in_x(
-    step: Step, values: Sequence[Sequence[Ball]], errors: Sequence[Ball], is_real: bool, scale: Ball
-) -> Ball:
-    """The transition matrix in x. `values[k]` has the k-th derivatives in t of the solutions tⁱ + O(tʳ)."""
-    equation, length = step.equation, acb(*step.step)
-    order, size, rank = equation.order, equation.size, equation.rank
-    factors = [length ** (j // size) * scale / factorial(j // size) for j in range(rank)] * size
-    entries = []
-    for k in range(order):
-        error = arb(0, errors[k])
-        spread, divisor = acb(error, 0 if is_real else error), length**-k
-        entries += [
-            (value + spread) * factor * divisor for value, factor in zip(values[k], factors, strict=True)
+def first_terms(recurrence: Recurrence, bits: int) -> list[Parts]:
+    """The terms below tʳ."""
+    order, size, one, zero = recurrence.order, recurrence.size, fmpz(1) << bits, fmpz(0)
+    return [
+        [
+            one if i < size and k * size + i == j else zero
+            for i in range(size * (2 - recurrence.is_real))
+            for j in range(order * size)
         ]
-    return acb_mat(rank, rank, entries)
+        for k in range(order)
+    ]
 
 
-def _terms(recurrence: Recurrence, start: list[fmpz], columns: int, noise: fmpz) -> list[fmpz]:
-    """All terms in one list, each rounded down, until `depth` of them in a row are below the noise.
+def _terms(recurrence: Recurrence, bits: int, noise: fmpz) -> list[Parts]:
+    """The terms, each rounded down, until `depth` of them in a row are below the noise.
 
-    A term is a matrix with the real parts above the imaginary ones.
+    One product of matrices gives a term. The left factor is the real part of (C_depth, …, C₁) above its
+    imaginary part. The right one is a ring of the last terms, with real and imaginary parts side by side.
     """
-    order, depth, unit = recurrence.order, recurrence.depth, recurrence.unit
-    differences = _real_differences(recurrence)
-    rows = differences[0].nrows()
-    height, window = rows * depth, rows * depth * columns
-    terms, quiet, n, floor = [fmpz(0)] * window + start, 0, order, -noise
+    order, depth, size, unit = recurrence.order, recurrence.depth, recurrence.size, recurrence.unit
+    halves, rank, terms = 2 - recurrence.is_real, order * size, first_terms(recurrence, bits)
+    differences = [
+        fmpz_mat(
+            [
+                [number for lag in recurrence.differences for number in lag[p][i : i + size]]
+                for i in range(0, halves * size * size, size)
+            ]
+        )
+        for p in range(order + 1)
+    ]
+    cells = [(i, half * rank + j) for half in range(halves) for i in range(size) for j in range(rank)]
+    places = [[(slot * size + i, j) for i, j in cells] for slot in range(depth)]
+    # Where the products of real and imaginary parts lie among the entries.
+    pairs = [(i * 2 * rank + j, (size + i) * 2 * rank + (j + rank) % (2 * rank)) for i, j in cells]
+    real, imaginary = pairs[: size * rank], pairs[size * rank :]
+    ring = fmpz_mat(depth * size, halves * rank)
+    for n, term in enumerate(terms):
+        for place, value in zip(places[n % depth], term, strict=True):
+            ring[place] = value
+    quiet, n, floor, steps = 0, order, -noise, range(order)
     while quiet < depth:
-        product = differences[0] * fmpz_mat(height, columns, terms[-window:])
+        slot = n % depth
+        product = (differences[0] * _rotation(depth, size, slot) * ring).entries()
         divisor = unit * perm(n, order)
-        new = [value // divisor for value in product.entries()]
-        terms += new
-        quiet = quiet + 1 if floor < new[-1] < noise and floor < min(new) and max(new) < noise else 0
-        for p in range(order):
+        if halves == 1:
+            term = [value // divisor for value in product]
+        else:
+            term = [(product[a] - product[b]) // divisor for a, b in real]
+            term += [(product[a] + product[b]) // divisor for a, b in imaginary]
+        for place, value in zip(places[slot], term, strict=True):
+            ring[place] = value
+        terms.append(term)
+        quiet = quiet + 1 if floor < term[-1] < noise and floor < min(term) and max(term) < noise else 0
+        for p in steps:
             differences[p] += differences[p + 1]
         n += 1
-        if not n & 1023:
+        if not n & 255:
+            enforce("memory", n * len(term) * (bits // 8 + 64), "the memory for a series, in bytes,")
             report("terms", n)
-    return terms[window:]
+    return terms
 
 
-def _real_differences(recurrence: Recurrence) -> list[fmpz_mat]:
-    """The differences of the row of matrices (C_depth, …, C₁), where a + b·I acts as ((a, −b), (b, a))."""
-    size, area, found = recurrence.size, recurrence.size**2, []
-    for p in range(recurrence.order + 1):
-        lags = [each[p] for each in recurrence.differences]
-        spans = [(slice(i, i + size), slice(area + i, area + i + size)) for i in range(0, area, size)]
-        rows = [[n for lag in lags for n in (*lag[a], *(-m for m in lag[b]))] for a, b in spans]
-        if not recurrence.is_real:
-            rows += [[n for lag in lags for n in (*lag[b], *lag[a])] for a, b in spans]
-        found.append(fmpz_mat(rows))
-    return found
+@lru_cache(maxsize=256)
+def _rotation(depth: int, size: int, slot: int) -> fmpz_mat:
+    """Moving entries costs FLINT far less in a product than one by one."""
+    matrix = fmpz_mat(depth * size, depth * size)
+    for i in range(depth * size):
+        matrix[i, (i + slot * size) % (depth * size)] = 1
+    return matrix

@@ -1,0 +1,126 @@
+"""The transition matrices of one step, as balls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import factorial
+from typing import Any
+
+import flint
+
+from dideals.numeric.accuracy import magnitude
+from dideals.numeric.stepping.block_sums import split_sums
+from dideals.numeric.stepping.local_equation import Recurrence, Step
+from dideals.numeric.stepping.majorant import Majorant
+from dideals.numeric.stepping.taylor_terms import Parts, series
+from dideals.symbolic.proofs import balls
+from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
+
+acb_mat: Any = flint.acb_mat
+
+
+def transition(step: Step, precision: int, room: Ball, across: bool = False) -> Ball:
+    """The matrix from the centre to centre + step, or `across` the disk from centre − step.
+
+    `room` is the length that the step could have had.
+    """
+    bound, bits, recurrence = _prepared(step, precision, room, across)
+    points = (1, -1) if across else (1,)
+    if _splitting_pays(recurrence, bits):
+        sums, errors = split_sums(recurrence, bound, bits, points)
+    else:
+        found = series(recurrence, bound, bits)
+        sums, errors = [found.sums(point) for point in points], found.errors
+    with balls.precision(bits):
+        end, *start = (
+            _widened([_joined(parts, recurrence.is_real) for parts in each], errors, recurrence.is_real)
+            for each in sums
+        )
+        if not across:
+            return _in_x(step, end, bits)
+        return _in_x(step, start[0].transpose().solve(end.transpose(), nonstop=True).transpose(), None)
+
+
+class Expansion:
+    """Polynomials that are near a basis of solutions on the whole disk of a step."""
+
+    def __init__(self, step: Step, precision: int, room: Ball = None) -> None:
+        bound, self._bits, recurrence = _prepared(step, precision, room, False)
+        found = series(recurrence, bound, self._bits)
+        self.step, self._errors, self._is_real = step, found.errors, recurrence.is_real
+        with balls.precision(self._bits + 64):
+            polynomials, half = list(map(acb_poly, found.polynomials)), len(found.polynomials) // 2
+            if not self._is_real:
+                pairs = zip(polynomials[:half], polynomials[half:], strict=True)
+                polynomials = [real + imaginary * acb(0, 1) for real, imaginary in pairs]
+            self._derivatives = [polynomials]
+            for _ in range(1, step.equation.order):
+                self._derivatives.append([p.derivative() for p in self._derivatives[-1]])
+
+    def place(self, point: Ball) -> Ball:
+        """The t of a ball, if that lies in the disk; else None."""
+        centre, step = self.step.centre, self.step.step
+        with balls.precision(
+            self._bits + max(part.p.bit_length() for part in centre) + step[0].q.bit_length()
+        ):
+            place = (point - acb(*centre)) / acb(*step)
+            return place if abs(place) <= 1 else None
+
+    def at(self, point: Ball) -> Ball:
+        """The transition matrix from the centre to a ball, if that lies in the disk; else None."""
+        if (place := self.place(point)) is None:
+            return None
+        with balls.precision(self._bits):
+            values = [[p(place) for p in row] for row in self._derivatives]
+            is_real = self._is_real and place.imag.is_zero()
+            return _in_x(self.step, _widened(values, self._errors, is_real), self._bits)
+
+
+def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Majorant, int, Recurrence]:
+    """The bits of the fixed point are a forecast: the bound holds for any."""
+    bound, order = step.majorant, step.equation.order
+    assert bound is not None
+    gain, rate = magnitude(bound.gain), magnitude(bound.rate)
+    # Derivatives lose bits on a short step, and a step across a disk divides by a matrix.
+    shorter = 0 if room is None else max(0, magnitude(room) - magnitude(acb(*step.step).abs_upper()))
+    lost = (
+        gain
+        + magnitude(bound.inverse)
+        + (order - 1) * (rate + shorter)
+        + across * (max(gain, 0) * (0.5 if step.equation.size == 1 else 2) + 8)
+    )
+    bits = precision + int(max(lost, 0)) + (order + 1) * (precision + 64).bit_length() + 8
+    return bound, bits, step.recurrence(bits + int(max(gain, 0)))
+
+
+def _splitting_pays(recurrence: Recurrence, bits: int) -> bool:
+    """The threshold comes from `python -m benchmarks numerics`."""
+    length = recurrence.unit.bit_length() + 12 * recurrence.order
+    return recurrence.slack.is_zero() and bits > 2000 + recurrence.depth**2 * length
+
+
+def _joined(parts: Parts, is_real: bool) -> list[Ball]:
+    half = len(parts) // 2
+    return list(map(acb, parts) if is_real else map(acb, parts[:half], parts[half:]))
+
+
+def _widened(values: Sequence[Sequence[Ball]], errors: Sequence[Ball], is_real: bool) -> Ball:
+    """The matrix of the derivatives of the true solutions."""
+    entries = []
+    for row, error in zip(values, errors, strict=True):
+        spread = acb(arb(0, error), 0 if is_real else arb(0, error))
+        entries += [value + spread for value in row]
+    rank = round(len(entries) ** 0.5)
+    return acb_mat(rank, rank, entries)
+
+
+def _in_x(step: Step, matrix: Ball, bits: int | None) -> Ball:
+    """A matrix of derivatives in t, for those in x. With `bits`, its columns are those of a `Series`."""
+    length, order, size = acb(*step.step), step.equation.order, step.equation.size
+    powers = [length**k for k in range(order)]
+    left = [1 / power for power in powers for _ in range(size)]
+    if bits is not None:
+        powers = [power * arb(2) ** -bits / factorial(k) for k, power in enumerate(powers)]
+    right = [power for power in powers for _ in range(size)]
+    rows = zip(left, matrix.tolist(), strict=True)
+    return acb_mat([[a * value * b for value, b in zip(row, right, strict=True)] for a, row in rows])
