@@ -69,6 +69,7 @@ nav:
       - guides/local-analysis.md
       - guides/growth.md
       - guides/series.md
+      - guides/numbers.md
       - guides/geometry.md
       - guides/batches.md
       - guides/pictures.md

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from itertools import accumulate
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from flint import fmpz
 
@@ -69,8 +69,10 @@ from dideals.ore.write.notebook import shown
 
 if TYPE_CHECKING:
     from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
+    from dideals.numeric.numeric_solution import NumericSolution
 
 FORMAT, VERSION = "dideals", 1
+_SOLUTION = ("equation", "initial", "path", "conditions")
 _VECTORS = "dideals.lie.algebra.vectors"
 _GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
@@ -160,6 +162,9 @@ def _write(value: object) -> Json:
         return {"type": "telescoping", "text": str(value), "over": list(value.over), **parts}
     if isinstance(value, BALLS):
         return write_ball(value)
+    if is_instance(value, "dideals.numeric.numeric_solution", "NumericSolution"):
+        parts = dict(zip(_SOLUTION, map(_write, cast("NumericSolution", value)._data()), strict=True))
+        return {"type": "numeric solution", "text": str(value), **parts}
     if has_sides(value):
         return {"type": "inhomogeneous system", "text": str(value), **_write_inhomogeneous(value)}
     if any(is_instance(value, "dideals.beke.cases.case_table", name) for name in ("Case", "Classification")):
@@ -423,6 +428,19 @@ def _read_tuple(data: Data) -> tuple[object, ...]:
     return found
 
 
+def _read_solution(data: Data) -> NumericSolution:
+    # Here, since they load SymPy.
+    from dideals.numeric.given_numbers import Number
+    from dideals.numeric.starting_data import conditions_at
+
+    kinds = zip(_SOLUTION, (dict, list, list, bool), strict=True)
+    parts: list[Any] = [_read(entry_of(data, key, kind)) for key, kind in kinds]
+    source, values, path, are_conditions = parts
+    require(path, "a path is empty")
+    initial = conditions_at(Number.of(path[0]), values) if are_conditions else values
+    return dideals.NumericSolution(source, initial, path)
+
+
 def _holds(larger: Field, smaller: Field) -> bool:
     return set(smaller.symbols) <= set(larger.symbols) and set(smaller.tower) <= set(larger.tower)
 
@@ -448,6 +466,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "vector field family": lambda data: _generators().read_generators(data, _read),
     "generators": lambda data: _generators().read_generators(data, _read),
     "expression": lambda data: _trees().read_expression(entry_of(data, "tree", list)),
+    "numeric solution": _read_solution,
     **BALL_READERS,
     "asymptotic expansion": lambda data: import_module(_GROWTH).read_asymptotic(data),
     "asymptotic term": lambda data: import_module(_GROWTH).read_asymptotic(data),

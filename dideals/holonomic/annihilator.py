@@ -266,7 +266,7 @@ def _roles(
     return [symbols[name] for name in smooth], [symbols[name] for name in discrete]
 
 
-def read_formula(text: str) -> Any:
+def read_formula(text: str, **further: Callable[..., Expression]) -> Any:
     """The expression of a text, in which special functions have SymPy's names in any letter case."""
     import sympy
 
@@ -285,7 +285,7 @@ def read_formula(text: str) -> Any:
         return kind(body, (variable, low, high))
 
     special |= {name: partial(definite, sympy.Sum if name == "sum" else sympy.Integral) for name in BINDERS}
-    return formula_of(text, special)
+    return formula_of(text, special | further)
 
 
 def annihilator(

@@ -56,11 +56,12 @@ def to_digits(
     compute: Callable[[int], Result],
     digits: int,
     *,
-    values: Callable[[Result], object] | None = None,
+    values: Callable[[Any], object] | None = None,
     wide: bool = False,
     nonzero: bool = False,
     loss: int = 0,
     depth: int = 0,
+    apart: bool = False,
 ) -> Result:
     """`compute(precision)`, at a precision that gives each of its balls the relative accuracy 10^-digits.
 
@@ -71,7 +72,8 @@ def to_digits(
     entry, or times 1 if that is less. With `values`, only the balls of that part of the result count, and one
     that holds 0 is followed much further, and `depth` bits more.
     `nonzero` promises that some ball of the result is not zero.
-    With `wide`, some input is a ball, and the loop also ends when more precision no longer helps.
+    With `wide`, some input is a ball, and the loop also ends when more precision no longer helps. With
+    `apart`, the result is a list of results, which are judged each by itself.
     """
     goal = bits_for(digits)
     precision, blind = goal + GUARD + loss, 0
@@ -80,15 +82,17 @@ def to_digits(
     while True:
         with balls.precision(precision):
             result = compute(precision)
-            everything = entries(result)
-            watched = everything if values is None else entries(values(result))
-            finite = all(ball.is_finite() for ball in everything)
-            radii = [magnitude(ball.rad()) for ball in watched] if finite else []
-            lacks = (
-                _lacks(watched, radii, everything, goal, goal + 1 if values is None else far)
-                if finite
-                else []
-            )
+            parts: Any = result if apart else [result]
+            radii, lacks, finite = list[float](), list[float](), True
+            for part in parts:
+                everything = entries(part)
+                watched = everything if values is None else entries(values(part))
+                if not (finite := all(ball.is_finite() for ball in everything)):
+                    radii = []
+                    break
+                own = [magnitude(ball.rad()) for ball in watched]
+                radii += own
+                lacks += _lacks(watched, own, everything, goal, goal + 1 if values is None else far)
         if finite and before:
             # A radius that stays is that of the input.
             moving = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any, Unpack
 
 from flint import acb, acb_mat
@@ -10,6 +11,7 @@ from dideals.control import Options, controlled
 from dideals.errors import InvalidInput
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, forecast, to_digits
+from dideals.numeric.each_vertex import ordinary_values
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
 from dideals.numeric.singular.given_derivatives import in_local_basis
@@ -36,17 +38,19 @@ def evaluate(
     path: PathLike,
     digits: int = 15,
     *,
+    all_vertices: bool = False,
     variables: Names | None = None,
     unknowns: Names | None = None,
     parameters: Names | None = None,
     **options: Unpack[Options],
-) -> acb:
+) -> Any:
     """A ball that holds the value of a solution at the end of a polygon, to a relative error of 10^-digits.
 
     `initial` holds y, y′, … at `path[0]`. It may also be conditions, such as "y(0) = 1, y'(0) = 0" or the
     `ics` of `dsolve`; the path then starts at their point. Numbers may be exact, constants such as "pi", or
     balls; a float is the decimal that it prints as. A value that cannot be told from 0 gives a tiny ball
     around 0, and wide balls give a wide one. Raises InvalidInput for a path through a singular point.
+    With `all_vertices`, the result is the list of the values at all vertices, at little further cost.
 
     The path may start or end at a regular singular point, or at infinity. At such a start, a list holds the
     coefficients in the basis of `series_solutions`, on the principal branch. At such an end the value is the
@@ -57,9 +61,9 @@ def evaluate(
     """
     bits_for(digits)
 
-    def work() -> acb:
+    def work() -> acb | list[acb]:
         route, start = posed(read_source(source, variables, unknowns, parameters), initial, path)
-        return value_of(route, start, digits)
+        return (values_of if all_vertices else value_of)(route, start, digits)
 
     return controlled(work, options)
 
@@ -116,6 +120,16 @@ def _is_at(vertex: Any, point: Number) -> bool:
     return isinstance(found, Number) and found.expression == point.expression
 
 
+def values_of(route: Route, start: Start, digits: int) -> list[acb]:
+    path = route.path
+    first = [value_of(Route(route.source, path.vertices[:1]), start, digits)] if path.start else []
+    last = [value_of(route, start, digits)] if path.end and len(path.vertices) > 1 else []
+    # The path has dropped the repetitions of a singular end.
+    first *= 1 + len(list(takewhile(path.start.is_at, route.given[1:]))) if path.start else 0
+    found = [*first, *ordinary_values(route, start, digits)]
+    return found + last * (len(route.given) - len(found))
+
+
 def value_of(route: Route, start: Start, digits: int) -> acb:
     if not route.rank:
         return acb(0)
@@ -132,7 +146,7 @@ def value_of(route: Route, start: Start, digits: int) -> acb:
 
     given, wide, loss = start.columns[0], route.is_wide or not start.is_exact, 0
     # A state that is not zero stays so, however small it becomes.
-    nonzero = not wide and not all(each.ball(64).contains(0) for each in given)
+    nonzero = not wide and start.is_nonzero
     if not wide and digits >= (_TRIAL if all(each.gaussian for each in given) else _TRIAL_FOR_CONSTANTS):
         loss = forecast(state, value, nonzero)
     # Long numbers can come that much nearer to a zero of the solution.

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numbers
+import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +16,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from dideals.bounds import enforce
 from dideals.errors import InvalidInput, Unsupported
+from dideals.fields.exact_balls import parts
 from dideals.holonomic.annihilator import read_formula
 from dideals.ore.arguments import ValueLike
 from dideals.ore.operator import Operator
@@ -29,6 +32,20 @@ Gaussian: TypeAlias = tuple[fmpq, fmpq]
 _ZERO = fmpq(0)
 # How often the precision is doubled for a formula that cancels, or whose ball is not finite.
 _RETRIES = 4
+_NAMES = {name: getattr(sympy, name) for name in ("E", "EulerGamma", "Catalan", "GoldenRatio")}
+_NAMES |= {"e": sympy.E, "i": sympy.I, "j": sympy.I}
+_OF_MPMATH = {
+    "pi": sympy.pi,
+    "e = exp(1)": sympy.E,
+    "ln(2)": sympy.log(2),
+    "ln(10)": sympy.log(10),
+    "Euler's constant": sympy.EulerGamma,
+    "Catalan's constant": sympy.Catalan,
+    "Golden ratio phi": sympy.GoldenRatio,
+}
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,9})?"
+_REAL = rf"-?{_DECIMAL}|\[(?:-?{_DECIMAL})?\+/-{_DECIMAL}\]"
+_PRINTED = re.compile(rf"(?:(?P<real>{_REAL})(?=[-+]|$))?(?:(?P<sign>[-+]?)(?P<imaginary>{_REAL})\*?[Iij])?")
 
 
 class Number:
@@ -62,10 +79,28 @@ class Number:
         return real + sympy.I * imaginary
 
     @property
+    def given(self) -> Any:
+        """The SymPy number, or the ball."""
+        return self.expression if self.is_exact else self.enclosure
+
+    @property
+    def _key(self) -> object:
+        if self.is_exact:
+            return self.gaussian or self._formula
+        return parts(self.enclosure.real), parts(self.enclosure.imag)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether they are written alike; different formulas may still have one value."""
+        return isinstance(other, Number) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
     def height(self) -> int:
         """The bits that it takes to write the largest rational number in it."""
-        parts = self.gaussian or (self._formula.atoms(sympy.Rational) if self.is_exact else ())
-        return max((part.p.bit_length() + part.q.bit_length() for part in parts), default=0)
+        fractions = self.gaussian or (self._formula.atoms(sympy.Rational) if self.is_exact else ())
+        return max((part.p.bit_length() + part.q.bit_length() for part in fractions), default=0)
 
     def ball(self, precision: int) -> Ball:
         """An acb with about that many correct bits, unless the number is a wider ball or a hidden zero."""
@@ -119,7 +154,7 @@ def _read(value: Any) -> Number:
     if isinstance(value, sympy.Basic):
         return _from_sympy(value)
     if isinstance(value, str):
-        return _from_sympy(read_formula(value))
+        return _ball_of(value) if "+/-" in value or "±" in value else _from_sympy(formula_in(value))
     if isinstance(value, Operator):
         if value.order > 0:
             raise InvalidInput(f"expected a number, not the operator {value}")
@@ -131,9 +166,41 @@ def _read(value: Any) -> Number:
         if not ball.is_exact():
             return Number(enclosure=ball)
         return Number((_binary(*ball.real.man_exp()), _binary(*ball.imag.man_exp())))
+    if hasattr(value, "_mpi_") or hasattr(value, "_mpci_"):
+        return _read(acb(*(_interval(*part._mpi_) for part in (value.real, value.imag))))
+    if hasattr(value, "_mpf_") and hasattr(value, "func"):
+        # mpmath's constants, which have no precision of their own.
+        if value.name not in _OF_MPMATH:
+            raise Unsupported(f"mpmath's constant {value.name} is not known: give a formula or a ball")
+        return _from_sympy(_OF_MPMATH[value.name])
     if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
         return Number((_rational(value.real), _rational(value.imag)))
     return Number((_rational(value), _ZERO))
+
+
+def formula_in(text: str, values: Mapping[str, Expression] | None = None) -> Expression:
+    """The SymPy form of a text for a number. With no parameters to clash, e and i have their usual sense."""
+    found = read_formula(text, zeta=sympy.zeta)
+    meanings = {**_NAMES, **(values or {})}
+    return found.xreplace({each: meanings[each.name] for each in found.free_symbols if each.name in meanings})
+
+
+def _ball_of(text: str) -> Number:
+    """A ball as it is printed."""
+    match = _PRINTED.fullmatch(re.sub(r"\s", "", text).replace("±", "+/-").replace("+-", "-"))
+    if match is None:
+        raise InvalidInput(f"a ball is written as [1.5 +/- 0.01] + [2 +/- 1e-3]*I, not as {text}")
+    with balls.precision(4 * len(text) + 64):
+        real, imaginary = (arb(match[part] or "0") for part in ("real", "imaginary"))
+        return _read(acb(real, -imaginary if match["sign"] == "-" else imaginary))
+
+
+def _interval(*ends: tuple[int, int, int, int]) -> Ball:
+    if any(exponent and not mantissa for _, mantissa, exponent, _ in ends):
+        raise InvalidInput("the interval is not finite")
+    low, high = (arb(((-1) ** sign * int(mantissa), exponent)) for sign, mantissa, exponent, _ in ends)
+    with balls.precision(max(low.bits(), high.bits()) + 64):
+        return low.union(high)
 
 
 def _binary(mantissa: int, exponent: int) -> fmpq:
@@ -170,8 +237,8 @@ def _from_sympy(value: Expression) -> Number:
         raise InvalidInput(f"expected a finite number, not {value}")
     if value.has(sympy.Float):
         value = exact(value)
-    parts = _gaussian(value)
-    return Number(parts) if parts else Number(formula=value)
+    pair = _gaussian(value)
+    return Number(pair) if pair else Number(formula=value)
 
 
 def _gaussian(value: Expression) -> Gaussian | None:

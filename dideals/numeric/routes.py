@@ -22,6 +22,7 @@ from dideals.ore.arguments import Names, SystemLike
 from dideals.ore.operator import Operator, unpack
 from dideals.ore.read.tables.detection import holds_matrices
 from dideals.symbolic.functions.function_names import function_of
+from dideals.symbolic.proofs.balls import Ball
 
 Source: TypeAlias = Operator | Ideal | Connection | InhomogeneousSystem
 
@@ -66,6 +67,20 @@ def _equation(source: Operator) -> Equation:
     return Equation.of(target, arithmetic.convert(algebra, terms, target))
 
 
+def singular_balls(source: Source) -> list[Ball]:
+    """The finite singular points of an equation or a system in one variable."""
+    if isinstance(source, InhomogeneousSystem):
+        return singular_balls(read_source(source.homogeneous, None, None, None))
+    if isinstance(source, Operator):
+        equation = scalar_equation(source)
+    else:
+        module = (source if isinstance(source, Connection) else source.connection)._module
+        field, (variable,) = module.algebra.field, module.algebra.variables
+        _, denominator = field.clear([entry for row in module.actions[0] for entry in row])
+        equation = ExactEquation(field, variable, denominator, [])
+    return [root for root, _ in equation.singularities(64)]
+
+
 def vertices_of(path: PathLike) -> list[Any]:
     found = listed(path, "the path")
     if not found:
@@ -95,7 +110,9 @@ class Route:
     """
 
     def __init__(self, source: Operator, path: PathLike) -> None:
-        self.path = SingularPath(_equation(source), list(map(vertex_in, vertices_of(path))))
+        self.source = source
+        self.given = list(map(vertex_in, vertices_of(path)))
+        self.path = SingularPath(_equation(source), self.given)
         self.equation = self.path.exact
         self.vertices = [vertex for vertex in self.path.vertices if isinstance(vertex, Number)]
         self.rank = self.equation.rank

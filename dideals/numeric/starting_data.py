@@ -50,6 +50,11 @@ class Start(NamedTuple):
     def is_exact(self) -> bool:
         return len(self.columns) == 1
 
+    @property
+    def is_nonzero(self) -> bool:
+        """Whether the exact part is known not to be zero."""
+        return not all(each.ball(64).contains(0) for each in self.columns[0])
+
     def matrix(self, precision: int) -> acb_mat:
         return acb_mat([[each.ball(precision) for each in row] for row in zip(*self.columns, strict=True)])
 
@@ -110,6 +115,13 @@ def read_values(initial: InitialLike, variable: str) -> tuple[list[Number], Numb
     if sorted(values) != list(range(len(pairs))):
         raise InvalidInput("the conditions must give the function and its first derivatives, each once")
     return [values[order] for order in sorted(values)], Number.of(keys[0][1]) if keys else None
+
+
+def conditions_at(point: Number, values: Sequence[NumberLike]) -> dict[Expression, NumberLike]:
+    """What `read_values` reads as these values at this point."""
+    x, y = sympy.Symbol("x"), sympy.Function("y")
+    keys = (sympy.Subs(y(x).diff(x, k), x, point.expression) for k in range(1, len(values)))
+    return dict(zip([y(point.expression), *keys], values, strict=False))
 
 
 def _conditions(text: str, variable: str) -> dict[Expression, Expression]:

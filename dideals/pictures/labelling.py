@@ -2,6 +2,7 @@
 
 # Characters in a line of a label, and lines of equations in it.
 WIDTH, LINES = 38, 4
+INK, GREY, ACCENT = "#1f2933", "#8793a1", "#d9480f"
 
 
 def printable(text: str) -> str:

@@ -24,10 +24,10 @@ from dideals.groebner.triangular import BlockForm
 from dideals.ode.local.singular_points import NewtonPolygon
 from dideals.ore.algebra import Term
 from dideals.ore.arguments import SystemLike
-from dideals.ore.sympy_operands import has_sides
+from dideals.ore.sympy_operands import has_sides, is_instance
 from dideals.ore.write.notebook import is_huge
 from dideals.pictures.case_tree import boxes_of, is_classification
-from dideals.pictures.labelling import LINES, WIDTH, printable
+from dideals.pictures.labelling import ACCENT, GREY, INK, LINES, WIDTH, printable
 from dideals.pictures.lattice_layout import is_graph, label, layout, require_lattice
 
 if TYPE_CHECKING:
@@ -36,8 +36,9 @@ if TYPE_CHECKING:
     from networkx import DiGraph
 
     from dideals.beke.cases.case_table import Case, Classification
+    from dideals.numeric.numeric_solution import NumericSolution
+    from dideals.numeric.starting_data import PathLike
 
-INK, GREY, ACCENT = "#1f2933", "#8793a1", "#d9480f"
 TINTS = ("#bcd7f0", "#c4e5c0", "#ddcdee", "#fbe7a6", "#b9e5e2", "#f6cbd9", "#dcd6c4")
 # More panels, nodes or dots than these cannot be read.
 PANELS, NODES, DOTS = 36, 150, 2500
@@ -52,12 +53,17 @@ def plot(
     | NewtonPolygon
     | Classification[Case]
     | JanetBasis
+    | NumericSolution
     | SystemLike,
     path: str | os.PathLike[str] | None = None,
     *,
     title: str | None = None,
+    along: PathLike | None = None,
 ) -> Figure:
-    """A matplotlib Figure of factors, a block form, a Newton polygon, cases, or a system's staircase.
+    """A matplotlib Figure of factors, a block form, a Newton polygon, cases, a solution or a system.
+
+    A NumericSolution gives its graph `along` an interval or a polygon. An equation with a polygon `along`
+    gives that among its singular points; a system without one gives its staircase.
 
     Factors are a factorisation, a lattice, or a list of ideals such as a composition series. A system
     is a Janet basis or whatever else `ideal` takes. No window opens: a notebook shows the figure,
@@ -79,7 +85,12 @@ def plot(
         raise InvalidInput("these factors have no picture of their own: plot the result of factor_lattice")
     with matplotlib.rc_context(_PLAIN):
         figure = Figure(layout="constrained", facecolor="white")
-        if isinstance(thing, NewtonPolygon):
+        if along is not None or is_instance(thing, "dideals.numeric.numeric_solution", "NumericSolution"):
+            # Here, since it loads SymPy.
+            from dideals.pictures.curves import draw
+
+            draw(figure, thing, along)
+        elif isinstance(thing, NewtonPolygon):
             _polygon(figure, thing)
         elif isinstance(thing, BlockForm):
             _blocks(figure, thing)

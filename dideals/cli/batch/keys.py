@@ -27,6 +27,8 @@ _OF_THE_RUN = ("workers", "scheduler", "memory")
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(
     ("false", "no", "n", "0"), False
 )
+# In these, 0,1 is two numbers.
+_NUMBER_LISTS = ("initial", "path")
 _MOST_UNUSED = 20
 
 
@@ -110,7 +112,9 @@ class Keys:
                 written = fields_of(line.text, self.column or "problem", self.variables, line.id_mark)
             if isinstance(written.get("options"), dict):
                 written = written.pop("options") | written
-            if "at" in self._defaults and (values := [key for key in written if _VALUE.fullmatch(key)]):
+            if self._defaults.keys() & {"at", "path"} and (
+                values := [key for key in written if _VALUE.fullmatch(key)]
+            ):
                 pairs = {key: written.pop(key) for key in values}
                 written[f"conditions ({', '.join(values)})"] = {
                     key: each for key, each in pairs.items() if each is not None
@@ -162,12 +166,12 @@ class Keys:
             if any(type(each) not in (str, int) for each in value.values()):
                 raise InvalidInput(f'"{key}" must give each name a string or a number, as in {{"a": "1/2"}}')
             value = [f"{name}={each}" for name, each in value.items()]
-        if option == "initial" and isinstance(value, list):
-            value = [str(each) if type(each) is int else each for each in value]
+        if option in _NUMBER_LISTS and isinstance(value, list):
+            value = list(map(_as_text, value))
         if not (text := _joined(key, str(value) if type(value) is int else value, ",").strip()):
             return self._defaults[option]
         # Spreadsheets save the integer 2 as 2.0, 2,0 or 2E+00.
-        if option != "initial" and re.fullmatch(r"\d{1,18}(?:[.,]\d{1,18})?(?:[eE]\+?\d\d?)?", text):
+        if option not in _NUMBER_LISTS and re.fullmatch(r"\d{1,18}(?:[.,]\d{1,18})?(?:[eE]\+?\d\d?)?", text):
             number = Fraction(text.replace(",", "."))
             text = str(number) if number.denominator == 1 else text
         try:
@@ -188,6 +192,13 @@ def _labels(fields: dict[str, Any]) -> dict[str, str | int]:
             ):
                 labels[label] = fields.pop(key)
     return labels
+
+
+def _as_text(item: object) -> object:
+    """A number, or a point in several variables."""
+    if isinstance(item, list) and all(type(each) in (str, int) for each in item):
+        return f"({', '.join(map(str, item))})"
+    return str(item) if type(item) is int else item
 
 
 def _joined(key: str, value: object, separator: str) -> str:

@@ -7,6 +7,7 @@ import unicodedata
 from argparse import Namespace
 
 from dideals.cli.batch.keys import Problem, plain
+from dideals.cli.commands.evaluate_command import parameters_of
 from dideals.cli.commands.solve_command import equations_of
 from dideals.cli.commands.table import COMMANDS
 from dideals.cli.problem import any_system_of, connection_of, system_of
@@ -17,7 +18,8 @@ from dideals.ore.sympy_operands import has_sides
 
 def apply_values(command: str, problem: Problem, options: Namespace) -> list[str]:
     """Adds their values to `options.set`, and returns the keys. Raises InvalidInput for an unclear one."""
-    written = _spelt(" ".join([problem.text, *getattr(options, "at", ())]))
+    numbers = [options.initial or "", options.path or ""] if command == "evaluate" else []
+    written = _spelt(" ".join([problem.text, *getattr(options, "at", ()), *numbers]))
     candidates = [
         (key, name.strip(), each)
         for key, value in problem.others
@@ -67,6 +69,8 @@ def _loose(name: str) -> str:
 
 def _parameters(command: str, text: str, options: Namespace) -> set[str]:
     generic = Namespace(**vars(options) | {"set": []})
+    if command == "evaluate":
+        return parameters_of(text, generic)
     if holds_matrices(text):
         return set(connection_of(text, generic).algebra.parameters)
     if command == "basis":

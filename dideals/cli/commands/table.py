@@ -10,6 +10,7 @@ from dideals.cli.commands import (
     annihilator_command,
     asymptotics_command,
     basis_command,
+    evaluate_command,
     factor_command,
     guess_command,
     solutions_command,
@@ -50,6 +51,11 @@ COMMANDS = {
         "the Gröbner or Janet basis of a system, and its rank",
         basis_command.add_options,
         basis_command.compute,
+    ),
+    "evaluate": Command(
+        "a ball that holds the value of a solution at the end of a path",
+        evaluate_command.add_options,
+        evaluate_command.compute,
     ),
     "factor": Command(
         "the factors of an operator, all factors of a system, or the blocks of matrices",

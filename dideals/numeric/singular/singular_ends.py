@@ -75,7 +75,7 @@ class _OnSegment(Number):
         return self._name
 
 
-def _combined(*terms: tuple[fmpq | int, Number]) -> Number:
+def combination(*terms: tuple[fmpq | int, Number]) -> Number:
     """Σ factor·number."""
     if all(number.gaussian for _, number in terms):
         real, imaginary = (sum((c * (n.gaussian or ())[k] for c, n in terms), fmpq(0)) for k in (0, 1))
@@ -98,7 +98,7 @@ class End:
             return False
         if not here.ball(64).overlaps(other.ball(64)):
             return False
-        return _combined((1, other), (-1, here)).minimal_polynomial == fmpz_poly([0, 1])
+        return combination((1, other), (-1, here)).minimal_polynomial == fmpz_poly([0, 1])
 
     def _radius(self) -> tuple[Ball, int]:
         """An exact lower bound for |t| at the other singular points, or inf; the bits that it took."""
@@ -143,12 +143,12 @@ class End:
         """A point of the segment; a short one near it; t there; the direction of t along the segment."""
         centre = self.vertex
         assert isinstance(centre, Number)
-        direction = _combined((1, neighbour), (-1, centre))
+        direction = combination((1, neighbour), (-1, centre))
         span, share = _accurate(direction, centre), fmpq(1)
         if reach is not None and span.abs_upper() > reach * 1.1:
             ratio = (reach / span.abs_upper()).mid()
             share = rounded(acb(ratio), int(magnitude(ratio)) - 8)[0]
-        passed = neighbour if share == 1 else _combined((share, neighbour), (1 - share, centre))
+        passed = neighbour if share == 1 else combination((share, neighbour), (1 - share, centre))
         wanted = span * share
         grid = int(magnitude(wanted.abs_upper())) - 4
         extra = max(0, int(max(0, magnitude(centre.ball(64).abs_upper()))) - grid)
@@ -177,7 +177,7 @@ class End:
         # From there on the ray stays outside the circle, and within 30 degrees of its direction.
         length = max((2 * size).mid(), (size + (1 if reach is None else 1 / reach)).mid())
         share = fmpq(2) ** int(magnitude((length / way.abs_lower() * 1.01).mid()))
-        passed = _combined((1, neighbour), (share, direction))
+        passed = combination((1, neighbour), (share, direction))
         there = passed.ball(128)
         point = rounded(there, int(magnitude(there.abs_upper())) - 5)
         _require_near(t := 1 / acb(*point), 1 / there, radius, neighbour, self.vertex)
