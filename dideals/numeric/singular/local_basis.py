@@ -94,7 +94,9 @@ class Cluster:
         self.rows, last, zero = matrices.convert(self.field, rows), members[-1][0], self.field.zero
         enforce("terms", last, "the difference of two exponents")
         nothing: Matrix = [[]]
-        series = [nothing * n + frobenius(rows, exponent + n, k, last + 1 - n) for n, k in members]
+        series = [
+            nothing * n + frobenius(rows[: last + 1 - n], exponent + n, k, last + 1 - n) for n, k in members
+        ]
 
         def coefficients(n: int, k: int) -> list[RationalFunction]:
             return [each[n][k] if k < len(each[n]) else zero for each in series]

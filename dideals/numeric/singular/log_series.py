@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import flint
 import sympy
 
+from dideals.bounds import enforce
 from dideals.control import report
 from dideals.fields import extension
 from dideals.fields.field import Constant, RationalFunction, field_of
@@ -18,12 +20,12 @@ from dideals.numeric.accuracy import magnitude
 from dideals.numeric.given_numbers import Gaussian
 from dideals.numeric.singular.local_basis import Cluster, Embedding, LocalBasis
 from dideals.numeric.singular.log_tails import Tails
-from dideals.numeric.singular.log_terms import Grid, InBalls, InIntegers, Table, acb_mat
+from dideals.numeric.singular.log_terms import LONGEST_IN_BALLS, Grid, InBalls, InIntegers, Table, acb_mat
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import UNKNOWN, Ball, acb, arb
 
-# Binary splitting wins from about this precision on, times the square of the field's degree.
-_SPLITTING = 1200
+# Binary splitting wins from about this precision on, times the `burden` of the recurrence.
+_SPLITTING = 4000
 _UNIT = "%i"
 
 
@@ -72,12 +74,14 @@ class NearPoint:
         """By what factor t is too large: the solutions may change by a part of the precision."""
         if len(self._rows) == 1:
             return 0.0
-        return float(self.tails.rate / (4 * self.tails.central_rate + 128 + precision // 3))
+        return float(self.tails.rate) / (4 * self.tails.central_rate + 96 + precision // 4)
 
-    def matrix(self, logarithm: Ball, precision: int) -> Grid:
-        """A column (y, y′, …) for each element, with this value of log t."""
+    def matrix(self, logarithm: Ball, precision: int, wanted: Sequence[bool] | None = None) -> Grid:
+        """A column (y, y′, …) for each element that is `wanted`, with this value of log t. Others are 0."""
         found, sums = acb_mat(self.order, self.order), dict[tuple[Cluster, Embedding], Grid]()
         for place, (_, _, embedding, cluster, column) in enumerate(self.basis.elements):
+            if wanted and not wanted[place]:
+                continue
             if (cluster, embedding) not in sums:
                 sums[cluster, embedding] = self._cluster(cluster, embedding, logarithm, precision)
             for k in range(self.order):
@@ -89,24 +93,23 @@ class NearPoint:
             return acb_mat([[embedding.ball(value, working) for value in row] for row in matrix])
 
         terms = self._table(cluster, embedding)
-        splits = terms and len(terms.field.symbols) == 1 and precision > _SPLITTING * terms.field.degree**2
+        splits = terms and len(terms.field.symbols) == 1 and precision > _SPLITTING * terms.burden
         # Radii follow the recurrence with absolute values, whose solutions may grow.
-        working = precision + 40 + (0 if splits else int(self.widening * (precision + 64) / self.decay))
+        working = precision + 48 + int(self.widening * min(LONGEST_IN_BALLS, (precision + 64) / self.decay))
         with balls.precision(working):
             t, exponent = self.local(working), embedding.ball(cluster.exponent, working)
             powers = list(map(enclosed, cluster.powers))
             head = [[value * t**n for value in row] for n, row in enumerate(enclosed(cluster.head).tolist())]
             moments = acb_mat([[n**k for n in range(len(head))] for k in range(self.order)]) * acb_mat(head)
-            errors = [arb(0)] * len(cluster.members)
+            data = chain([exponent, t], *(power.entries() for power in powers), *head, *self._rows)
+            errors, is_real = [arb(0)] * len(cluster.members), all(value.imag.is_zero() for value in data)
             if terms is not None:
                 way = (
                     InIntegers(terms, embedding, powers)
                     if splits
-                    else InBalls(terms, embedding, powers, working)
+                    else InBalls(terms, embedding, powers, is_real)
                 )
                 moments, errors = self._continued(way, head, moments, powers, exponent, precision, working)
-            data = [exponent, *powers[min(1, len(powers) - 1)].entries(), *chain(*head, *self._rows)]
-            is_real = all(value.imag.is_zero() for value in data)
             rows = self._derivatives(moments, errors, powers, exponent, is_real)
             total = powers[0]
             for k, power in enumerate(powers[1:], 1):
@@ -137,32 +140,33 @@ class NearPoint:
         depth, width, count = way.table.depth, len(head[0]), len(head)
         window = acb_mat(([[0] * width] * depth + head)[-depth:])
         scales = list(map(magnitude, _norms(acb_mat(head), powers)))
-        before, speed = (count, 0.0), self.decay
+        before, speed, errors = (count, 0.0), self.decay, [arb(0)] * width
         while True:
             norms = _norms(window, powers)
             if all(norm.is_zero() for norm in norms):
-                return moments, norms
-            if not all(norm.is_finite() for norm in norms):
+                return moments, errors
+            if not all(norm.is_finite() for norm in (*norms, self.tails.rate)):
                 return moments, [UNKNOWN.real] * width
-            # Radii are no reason to go on, since further terms do not lower them.
-            sizes = list(map(magnitude, _norms(window.mid(), [power.mid() for power in powers])))
-            scales = list(map(max, scales, sizes))
-            fallen = min(
-                [2.0 * working, *(a - b for a, b in zip(scales, sizes, strict=True) if b > -math.inf)]
-            )
-            factor = self.tails.factor(exponent, count)
-            if not self.tails.rate.is_finite():
-                return moments, [UNKNOWN.real] * width
+            enforce("terms", self.tails.least_count(exponent), "the number of terms that the bound needs")
+            factor, middle = self.tails.factor(exponent, count), window.mid()
             if factor.is_finite():
-                lack = precision + magnitude(factor * self.tails.rate ** (self.order - 1)) - fallen
-                if lack <= 0 or fallen == 2.0 * working:
-                    return moments, [factor * norm for norm in norms]
-            else:
-                lack = max(32.0, precision - fallen)
+                # Radii would grow from term to term. What is cut off here is a tail like any other.
+                lost = _norms(window - middle, powers)
+                errors = [error + factor * norm for error, norm in zip(errors, lost, strict=True)]
+                window = middle
+            sizes = list(map(magnitude, _norms(middle, powers)))
+            scales = list(map(max, scales, sizes))
+            drops = (a - b for a, b in zip(scales, sizes, strict=True) if b > -math.inf)
+            fallen, cost = min([2.0 * working, *drops]), 0.0
+            if factor.is_finite():
+                cost = max(0.0, magnitude(factor * self.tails.rate ** (self.order - 1)))
+                if fallen >= min(precision + cost, 2 * working):
+                    return moments, [e + factor * norm for e, norm in zip(errors, norms, strict=True)]
             if count > before[0]:
                 speed = max(self.decay, (fallen - before[1]) / (count - before[0]))
-            length = min(int(lack / speed) + 2, 2 * count + 64, way.longest(count, precision))
-            with balls.precision(max(128, working - int(fallen) + 16)):
+            length = int(max(8.0, precision + cost - fallen) / speed) + 2
+            length = min(length if factor.is_finite() else 32, 2 * count + 96, way.longest(count, precision))
+            with balls.precision(max(128, working + int(cost - fallen))):
                 window, more = way.run(count, length, window)
             before, count, moments = (count, fallen), count + length, moments + more
             report("terms", count)
@@ -180,7 +184,10 @@ class NearPoint:
             radii = [arb(0, error.upper()) for error in errors]
             row = zip(rows[0].entries(), radii, strict=True)
             found.append(
-                [(value + acb(radius, 0 if is_real else radius)) / offset**k for value, radius in row]
+                [
+                    (acb(value.real + radius) if is_real else value + acb(radius, radius)) / offset**k
+                    for value, radius in row
+                ]
             )
             rows = [(b + a * shift) * sign - a * k for a, b in pairwise(rows)]
             errors = [error * (self.tails.rate + k) if not error.is_zero() else error for error in errors]

@@ -7,9 +7,10 @@ of its terms for each l below the order. Both ways share one table of the recurr
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import product
-from math import prod
+from math import comb, prod
+from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import flint
@@ -23,8 +24,11 @@ from dideals.symbolic.proofs.balls import Ball
 # An fmpz_mat, arb_mat or acb_mat.
 Grid: TypeAlias = Any
 acb_mat: Any = flint.acb_mat
-# Terms in a leaf of the product tree.
-LEAF = 48
+arb_mat: Any = flint.arb_mat
+# The least and the most terms in a leaf of the product tree, and the bits at which it aims.
+_SHORTEST, _LONGEST, _LEAF_BITS = 16, 128, 3000
+# Terms after which the radii are taken out of the window.
+LONGEST_IN_BALLS = 128
 
 
 class Table:
@@ -53,6 +57,11 @@ class Table:
         }
         self.height = max(part.height_bits() for column in columns for part in column.values())
 
+    @property
+    def burden(self) -> float:
+        """How much dearer exact matrices are than balls. Over a number field, the balls' factors are long."""
+        return float(self.logs**2 * (self.depth if self.field.degree == 1 else self.field.degree**2 / 2))
+
     def bits(self, index: int) -> int:
         """Roughly those of a weight at this index."""
         return int(self.height) + (self.length - 1) * index.bit_length()
@@ -63,7 +72,14 @@ class Table:
 
 
 def _powers(first: int, count: int, length: int) -> Grid:
-    return fmpz_mat(count, length, [n**k for n in range(first, first + count) for k in range(length)])
+    """The powers nᵏ of `count` integers from `first` on."""
+    shift = [comb(k, i) * first ** (k - i) if i <= k else 0 for i in range(length) for k in range(length)]
+    return _from_zero(count, length) * fmpz_mat(length, length, shift)
+
+
+@lru_cache(maxsize=64)
+def _from_zero(count: int, length: int) -> Grid:
+    return fmpz_mat(count, length, [n**k for n in range(count) for k in range(length)])
 
 
 def _unrolled(kind: Any, values: list[Any], count: int, structure: Grid, window: Grid) -> list[Any]:
@@ -72,38 +88,52 @@ def _unrolled(kind: Any, values: list[Any], count: int, structure: Grid, window:
     Each row but its divisor is a matrix that takes the window to several rows; `structure` folds them to one.
     """
     depth, width, terms, size = window.nrows(), window.ncols(), window.entries(), len(values) // count
-    height, recent = (size - 1) // depth, -depth * width
+    height, recent = (size - 1) // depth, kind(window)
     inner = structure.ncols() if structure is not None else 0
-    for start in range(0, len(values), size):
-        rows = kind(height, depth, values[start : start + size - 1]) * kind(depth, width, terms[recent:])
+    # The newest term overwrites the oldest, and the weights are turned to match.
+    turns = [
+        itemgetter(*(i * depth + (j - slot) % depth for i in range(height) for j in range(depth)))
+        for slot in range(1, depth)
+    ]
+    for n, start in enumerate(range(0, len(values), size)):
+        row, slot = values[start : start + size - 1], n % depth
+        rows = kind(height, depth, turns[slot - 1](row) if slot else row) * recent
         if inner:
             rows = structure * kind(inner, height * width // inner, rows.entries())
-        terms += (rows / values[start + size - 1]).entries()
+        terms += (new := (rows / values[start + size - 1]).entries())
+        for column, value in enumerate(new):
+            recent[slot, column] = value
     return list(terms)
 
 
 class InBalls:
     """One term after the other. `powers` are those of N, as acb_mats."""
 
-    def __init__(self, table: Table, embedding: Embedding, powers: list[Grid], precision: int) -> None:
-        self.table, size = table, powers[0].nrows()
-        with balls.precision(bits := precision + 2 * int(table.height)):
-            parts = (acb_mat(p) * table.ball(key, embedding, bits) for key, p in table.parts.items())
-            self.weights = reduce(lambda a, b: a + b, parts)
-        rows = [row for power in powers for row in power.tolist()]
-        self.structure = acb_mat(len(rows), size, sum(rows, [])).transpose() if len(powers) > 1 else None
+    def __init__(self, table: Table, embedding: Embedding, powers: list[Grid], is_real: bool) -> None:
+        self.table, self.kind = table, arb_mat if is_real else acb_mat
+        # Integers are quicker than balls, and give short factors.
+        self.weights = table.parts.get(table.field.unit.monoms()[0])
+        if len(table.parts) > 1 or self.weights is None:
+            with balls.precision(bits := flint.ctx.prec + 2 * int(table.height)):
+                parts = (acb_mat(p) * table.ball(key, embedding, bits) for key, p in table.parts.items())
+                self.weights = reduce(add, parts)
+            self.kind = self.kind if all(w.imag.is_zero() for w in self.weights.entries()) else acb_mat
+            self.weights = self._own(self.weights)
+        stacked = acb_mat([row for power in powers for row in power.tolist()])
+        self.structure = self._own(stacked.transpose()) if len(powers) > 1 else None
+
+    def _own(self, matrix: Grid) -> Grid:
+        return matrix.real if self.kind is arb_mat else matrix
 
     def longest(self, index: int, precision: int) -> int:
-        return 256
+        return LONGEST_IN_BALLS
 
     def run(self, first: int, count: int, window: Grid) -> tuple[Grid, Grid]:
-        table, (depth, width) = self.table, (window.nrows(), window.ncols())
-        values = (acb_mat(_powers(first, count, table.length)) * self.weights).entries()
-        terms = _unrolled(acb_mat, values, count, self.structure, window)
-        moments = acb_mat(_powers(first, count, table.order).transpose())
-        return acb_mat(depth, width, terms[-depth * width :]), moments * acb_mat(
-            count, width, terms[depth * width :]
-        )
+        table, kind, depth, width = self.table, self.kind, window.nrows(), window.ncols()
+        values = (_powers(first, count, table.length) * self.weights).entries()
+        terms = _unrolled(kind, values, count, self.structure, self._own(window))
+        moments = _powers(first, count, table.order).transpose() * kind(count, width, terms[depth * width :])
+        return acb_mat(depth, width, terms[-depth * width :]), acb_mat(moments)
 
 
 class _Run(NamedTuple):
@@ -141,7 +171,7 @@ class InIntegers:
 
     def longest(self, index: int, precision: int) -> int:
         """Longer products would only be rounded."""
-        return max(LEAF, 2 * precision * self.table.logs // self.table.bits(index + LEAF))
+        return max(_SHORTEST, 2 * precision * self.table.logs // self.table.bits(index + _SHORTEST))
 
     def _leaf(self, first: int, count: int) -> _Run:
         depth, size, order = self.table.depth, self.size, self.table.order
@@ -170,7 +200,7 @@ class InIntegers:
         return found
 
     def _tree(self, first: int, count: int) -> _Run:
-        if count <= LEAF:
+        if count <= min(_LONGEST, max(_SHORTEST, _LEAF_BITS // self.table.bits(first + count))):
             return self._leaf(first, count)
         early, late = self._tree(first, half := count // 2), self._tree(first + half, count - half)
         bottom, added = late.bottom * self.scale, self._times(late.moments, early.windows)
@@ -180,15 +210,14 @@ class InIntegers:
     def run(self, first: int, count: int, window: Grid) -> tuple[Grid, Grid]:
         found, degree = self._tree(first, count), len(self.monomials)
         # A conjugate of the product may be far larger than it is, and then its coordinates cancel.
-        longest = max(value.bit_length() for part in found.windows for value in part.entries())
-        bits = flint.ctx.prec + (2 * count * self.table.order + max(0, longest - found.bottom.bit_length()))
+        longest = max(value.bit_length() for part in found.moments for value in part.entries())
+        bits = flint.ctx.prec + 64 + max(0, longest - found.bottom.bit_length())
+        bits += 3 * count if degree > 1 else 0
         with balls.precision(bits):
             values = [self.table.ball(monomial, self.embedding, bits) for monomial in self.monomials]
             weights = [
                 [
-                    reduce(
-                        lambda a, b: a + b, (acb_mat(p) * v for p, v in zip(parts[k:], values, strict=False))
-                    )
+                    reduce(add, (acb_mat(p) * v for p, v in zip(parts[k:], values, strict=False)))
                     for k in range(0, self.size, degree)
                 ]
                 for parts in (found.windows, found.moments)
@@ -196,8 +225,7 @@ class InIntegers:
         window = window / found.bottom
         images = [window, *(window * power for power in self.powers[1:])]
         new, moments = (
-            reduce(lambda a, b: a + b, (w * image for w, image in zip(each, images, strict=True)))
-            for each in weights
+            reduce(add, (w * image for w, image in zip(each, images, strict=True))) for each in weights
         )
         return new, moments
 

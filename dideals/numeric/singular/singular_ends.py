@@ -6,6 +6,7 @@ Such an end is cut off at a short point near the path, well inside the disk wher
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -30,7 +31,7 @@ from dideals.symbolic.proofs.balls import UNKNOWN, Ball, acb, arb
 
 # The precisions at which two numbers are told apart.
 _PRECISIONS = [64 << k for k in range(11)]
-_INFINITIES = ("oo", "inf", "infinity", "∞")
+_INFINITY = re.compile(r"\b(?:oo|inf|infinity)\b|∞", re.IGNORECASE)
 
 
 class Infinity(NamedTuple):
@@ -51,13 +52,10 @@ def vertex_of(value: NumberLike | Infinity) -> Vertex:
         return value
     if isinstance(value, float) and math.isinf(value):
         return Infinity(Number.of(1 if value > 0 else -1))
-    if isinstance(value, str):
-        text = value.strip()
-        for word in _INFINITIES:
-            front = text[: -len(word)].rstrip()
-            if text.lower().endswith(word) and (front in ("", "+", "-") or front.endswith("*")):
-                value = constant_of(f"{front}1") * sympy.oo
-                break
+    if isinstance(value, str) and len(_INFINITY.findall(value)) == 1:
+        if constant_of(_INFINITY.sub("(0)", value)) != 0:
+            raise InvalidInput(f"infinity can only be multiplied by a direction, as in I*oo, not {value}")
+        value = constant_of(_INFINITY.sub("(1)", value)) * sympy.oo
     if isinstance(value, sympy.Expr) and sympy.Mul.make_args(value)[0] in (sympy.oo, -sympy.oo):
         first, *rest = sympy.Mul.make_args(value)
         return Infinity(Number.of(sympy.Mul(sympy.sign(first), *rest)))
@@ -226,12 +224,12 @@ class Cut(NamedTuple):
         point = Number(self.near.point)
         return [self.passed] if self.passed.gaussian == point.gaussian else [point, self.passed]
 
-    def matrix(self, precision: int) -> Grid:
+    def matrix(self, precision: int, wanted: Sequence[bool] | None = None) -> Grid:
         """The states of the local basis, on the principal branch of the segment."""
         with balls.precision(bits := precision + 64):
             t = self.near.local(bits)
             logarithm = (-t).log() + acb(0, arb.pi() * self.side) if self.side else t.log()
-        return self.near.matrix(logarithm, precision)
+        return self.near.matrix(logarithm, precision, wanted)
 
 
 def singular_end(equation: Equation, exact: ExactEquation, vertex: Vertex) -> End | None:
@@ -334,7 +332,10 @@ class SingularPath:
         with balls.precision(precision + 32):
             found = along(self.exact, inner, None, precision)
             if first:
-                found = found * first.matrix(precision)
+                wanted = (
+                    None if columns is None else [any(not v.is_zero() for v in r) for r in columns.tolist()]
+                )
+                found = found * first.matrix(precision, wanted)
             found = found if columns is None else found * columns
             if not last:
                 return found

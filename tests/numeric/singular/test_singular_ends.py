@@ -174,6 +174,13 @@ def test_many_digits():
         assert agrees(found[1, 0], -1 / arb.pi(), 1500)
 
 
+def test_large_exponents():
+    nu = arb(10**6) + arb(1) / 3
+    found = evaluate(bessel("(10^6 + 1/3)^2"), [0, 1], [0, 1])
+    assert agrees(found, arb(1).bessel_j(nu) * 2**nu * (nu + 1).gamma())
+    assert agrees(evaluate(bessel(0), [1, 0], [0, 500]), arb(500).bessel_j(0))
+
+
 def test_apery_limit():
     # The second sequence has the generating function y with L·y = 6, and grows like ζ(3) times the first.
     whole = operator("Dx") * operator(APERY)
@@ -201,7 +208,7 @@ def test_infinity():
     arctan = "(x^2 + 1)*Dx^2 + 2*x*Dx"
     assert agrees(evaluate(arctan, [0, 1], [0, "oo"]), arb.pi() / 2)
     assert agrees(evaluate(arctan, "y(0) = 0, y'(0) = 1", [-sympy.oo]), -arb.pi() / 2)
-    assert agrees(evaluate(arctan, [0, 1], [0, 1, "I*oo"]), arb.pi() / 2)
+    assert agrees(evaluate(arctan, [0, 1], [0, 1, "oo*I"]), arb.pi() / 2)
     assert agrees(evaluate(arctan, [0, 1], ["-oo", 0, float("inf")]), -arb.pi())
     x, y, w = (arb(1) / k for k in (3, 5, 7))
     found = transition_matrix(gauss("1/3", "1/5", "1/7"), [0, "-oo"])
@@ -280,6 +287,7 @@ def test_conditions_at_a_singular_start_are_derivatives():
         ("x*(x - 1)*Dx - 1", [0, "oo"], "passes through the singular point 1"),
         ("x*(x - 1)*Dx - 1", [0, 1, 2], "singular point 1"),
         ("x*Dx - 1", [1, "oo", 2], "infinity can only"),
+        ("x*Dx - 1", [1, "1 + I*oo"], "multiplied by a direction"),
         ("x*Dx - 1", ["oo"], "infinity can only"),
         ("x*Dx - 1", [0, acb(arb(0, 1))], "no certain direction"),
     ],
