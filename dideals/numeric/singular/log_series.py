@@ -13,7 +13,6 @@ import sympy
 
 from dideals.bounds import enforce
 from dideals.control import report
-from dideals.fields import extension
 from dideals.fields.field import Constant, RationalFunction, field_of
 from dideals.fields.matrices import Matrix
 from dideals.numeric.accuracy import magnitude
@@ -36,7 +35,7 @@ def _with_point(value: RationalFunction, embedding: Embedding, point: Gaussian) 
         return field(real)
     unit = next((c.name for c in field.tower if embedding.exporter.meaning(c.name) == sympy.I), None)
     if unit is None:
-        unit = extension.fresh_symbols(_UNIT, 1, field.names)[0]
+        unit = _UNIT
         field = field_of(field.symbols, (*field.tower, Constant(unit, (((), 1), (((unit, 2),), 1)))))
         embedding.exporter.meanings[unit] = sympy.I
     return field.symbol(unit) * imaginary + real

@@ -1,9 +1,9 @@
 """A proved bound for the tail of a cluster's series, by Grönwall's inequality along the segment from 0 to t.
 
 Write the operator as Σ aₖ(t)·Θᵏ, of order r, where Θ = t·∂ + λ + N acts on rows of power series. The tail e
-from the term n on solves the equation with a polynomial right-hand side q, the residual, which the last terms
-give. If Σ |aₖ/aᵣ|·Mᵏ ≤ Mʳ, for k < r, on the segment, then the vector of the Θᵏe/Mᵏ grows like a power of t with
-an exponent of at most M + 1 − Re λ, but for q. It is O(tⁿ), so once n passes that exponent,
+from the term n on solves the equation with a polynomial right-hand side q, the residual, which the last
+terms give. If Σ |aₖ/aᵣ|·Mᵏ ≤ Mʳ, for k < r, on the segment, then the vector of the Θᵏe/Mᵏ grows like a
+power of t with an exponent of at most M + 1 − Re λ, but for q. It is O(tⁿ), so once n passes that exponent,
 
     ‖Θᵏe‖ ≤ M^(k + 1 − r)·Σ ‖qᵢ·tⁱ‖ / (min |aᵣ|·(n + Re λ − M − 1)).
 

@@ -31,6 +31,8 @@ from dideals.symbolic.proofs.balls import UNKNOWN, Ball, acb, arb
 
 # The precisions at which two numbers are told apart.
 _PRECISIONS = [64 << k for k in range(11)]
+# The series reach this part of their radius; from there ordinary steps are cheaper.
+_SHARE = 0.25
 _INFINITY = re.compile(r"\b(?:oo|inf|infinity)\b|∞", re.IGNORECASE)
 
 
@@ -119,10 +121,9 @@ class End:
     def cut(self, neighbour: Number, precision: int) -> Cut:
         """Where the segment between this end and its neighbour is left for the series."""
         radius, bits = self._radius()
-        # Over a number field, a term costs much more than one of an ordinary step.
-        reach = None if radius is None else radius / (2 if self.basis.equation.field.degree == 1 else 6)
+        reach = None if radius is None else radius * _SHARE
         leave = self._from_infinity if isinstance(self.vertex, Infinity) else self._from_point
-        for _ in range(precision):
+        for _ in range(200):
             with balls.precision(bits + 64):
                 passed, point, t, direction = leave(neighbour, reach, radius)
                 size = t.abs_upper()

@@ -307,12 +307,17 @@ def coefficients_of(root: Expression) -> tuple[int, ...]:
     return tuple(int(each) for each in root.poly.clear_denoms()[1].all_coeffs()[::-1])
 
 
+@lru_cache(maxsize=1024)
+def _near(root: Expression, radius: Expression) -> Expression:
+    return root.eval_rational(radius, radius)
+
+
 def _root(root: Expression) -> Ball:
     """SymPy refines slowly, so it only says which of FLINT's roots is meant."""
     candidates, radius = _roots(coefficients_of(root), flint.ctx.prec), sympy.S.One
     while len(candidates) > 1:
         if radius < sympy.S.Half**flint.ctx.prec:
             return UNKNOWN
-        box = enclose(root.eval_rational(radius, radius)) + acb(arb(0, 1), arb(0, 1)) * enclose(radius)
+        box = enclose(_near(root, radius)) + acb(arb(0, 1), arb(0, 1)) * enclose(radius)
         candidates, radius = [each for each in candidates if each.overlaps(box)], radius / 4
     return candidates[0]
