@@ -19,9 +19,9 @@ from dideals.control import report
 from dideals.numeric.accuracy import magnitude
 from dideals.numeric.stepping.local_equation import Recurrence
 from dideals.numeric.stepping.majorant import BOUND_BITS, Majorant
-from dideals.numeric.stepping.taylor_terms import Parts, first_terms, tail_residual
+from dideals.numeric.stepping.taylor_terms import first_terms, tail_residual
 from dideals.symbolic.proofs import balls
-from dideals.symbolic.proofs.balls import Ball, arb
+from dideals.symbolic.proofs.balls import Ball, acb, arb
 
 
 @dataclass(slots=True)
@@ -62,24 +62,24 @@ class _Block(NamedTuple):
 
 def split_sums(
     recurrence: Recurrence, bound: Majorant, bits: int, points: Sequence[int]
-) -> tuple[list[list[Parts]], list[Ball]]:
+) -> tuple[list[list[Ball]], list[Ball]]:
     """The `sums` at the points, and the `errors`, as a `Series` has them. The recurrence is exact."""
     order, depth, size = recurrence.order, recurrence.depth, recurrence.size
     rank, terms = order * size, first_terms(recurrence, bits)
     leaves = _Leaves(recurrence, points, _leaf_length(recurrence, bits))
-    area, zeros = size * rank, [fmpz(0)] * len(terms[0])
-    window = ([zeros] * depth + terms)[-depth:]
-    halves = [slice(i, i + area) for i in range(0, len(zeros), area)]
-    state = [[n for term in window for n in term[half]] for half in halves]
-    sums: list[Parts] = [
+    area, zero = size * rank, fmpz(0)
+    state = [[n for term in ([[zero] * area] * depth + terms)[-depth:] for n in term]]
+    sums = [
         [
-            sum((_falling(n, k) * point ** (n - k) * terms[n][i] for n in range(k, order)), fmpz(0))
+            sum((_falling(n, k) * point ** (n - k) * terms[n][i] for n in range(k, order)), zero)
             for point in points
             for k in range(order)
-            for i in range(half.start, half.stop)
+            for i in range(area)
         ]
-        for half in halves
     ]
+    if not recurrence.is_real:
+        state.append([zero] * len(state[0]))
+        sums.append([zero] * len(sums[0]))
     noise = int(magnitude(bound.inverse) + magnitude(recurrence.weight)) + depth.bit_length() + 6
     done = blocks = 0
     leaf_bits = leaves.block(0, 1).bottom.bit_length()
@@ -102,8 +102,8 @@ def split_sums(
             (error + 2 * blocks * (depth + 1) * arb(length) ** k).upper()
             for k, error in enumerate(bound.errors(residual, order))
         ]
-    rows = [[n for half in sums for n in half[i : i + area]] for i in range(0, len(sums[0]), area)]
-    return [rows[i : i + order] for i in range(0, len(rows), order)], errors
+    values = list(map(acb, *sums))
+    return [values[i : i + area] for i in range(0, len(values), area)], errors
 
 
 def _falling(n: Any, k: int) -> Any:

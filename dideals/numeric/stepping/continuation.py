@@ -14,7 +14,8 @@ from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.stepping.clearance import Polygon, cleared
 from dideals.numeric.stepping.exact_equation import ExactEquation
 from dideals.numeric.stepping.local_equation import Step
-from dideals.numeric.stepping.step_matrices import Expansion, acb_mat, transition
+from dideals.numeric.stepping.step_matrices import Expansion, transition
+from dideals.numeric.stepping.taylor_terms import acb_mat
 from dideals.numeric.stepping.subdivision import difference, disk, excess, legs, rounded
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
@@ -47,17 +48,16 @@ def through(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, 
         start, product = _Approach(equation, vertices[0], polygon, 0, precision), _Product(equation.rank)
         for matrix in start.leaving():
             product.append(matrix)
-        working = precision + polygon.precision
         for leg in legs(equation, polygon, start.points[0], None, precision):
             expansion = Expansion(leg.step, precision, leg.room)
             state = product.total() * states[0] if leg.passed > len(states) else None
             for vertex in vertices[len(states) : leg.passed]:
-                matrix = expansion.at(vertex.ball(working))
+                matrix = expansion.at(vertex.ball(expansion.point_bits))
                 if matrix is None:
                     # A wide ball may reach beyond the disk.
                     matrix = along(equation, [Number(leg.step.centre), vertex], None, precision)
                 states.append(matrix * state)
-            product.append(expansion.at(Number(leg.end).ball(working)))
+            product.append(expansion.at(Number(leg.end).ball(expansion.point_bits)))
             report("points", len(states), len(vertices))
         return states
 

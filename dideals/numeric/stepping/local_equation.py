@@ -56,7 +56,8 @@ class Step:
         a, b, c, d = tops = [(part * bottom).p for part in parts]
         polynomials, degree = equation.polynomials(0), equation.degree
         length = max(bottom.bit_length(), *(top.bit_length() for top in tops)) + 2
-        self._bits = 2 * (equation.height + (degree + equation.order) * length) + 64
+        # Enough to tell each integer, also after a product of two, and where FLINT shifts by factorials.
+        self._bits = 2 * (equation.height + (degree + equation.order) * (length + degree.bit_length())) + 64
         with balls.precision(self._bits):
             if bottom != 1:
                 powers = [acb(bottom ** (degree - i)) for i in range(degree + 1)]
@@ -103,7 +104,7 @@ class Step:
             for number in (n for pair in parts for part in pair for n in part):
                 common = common.gcd(number)
             parts = [[[n // common for n in part] for part in pair] for pair in parts]
-            return _recurrence(self.equation, parts, arb(0))
+            return _recurrence(self.equation, parts, arb(0), not any(any(pair[1]) for pair in parts))
         shifted, unit = self._shift(bits), fmpz(1) << bits
         with balls.precision(bits + BOUND_BITS):
             scaled = [p * unit for p in shifted]
@@ -112,7 +113,9 @@ class Step:
             ]
             parts[-1][0][0], parts[-1][1][0] = unit, _ZERO
             errors = [p - acb_poly(list(map(acb, *pair))) for p, pair in zip(scaled, parts, strict=True)]
-            return _recurrence(self.equation, parts, (sum(map(norm, errors), arb(0)) / unit).upper())
+            # An imaginary part that is only rounded away still moves the solutions off the real line.
+            is_real = all(c.imag.is_zero() for p in shifted for c in p.coeffs())
+            return _recurrence(self.equation, parts, (sum(map(norm, errors), arb(0)) / unit).upper(), is_real)
 
 
 def nearest(value: Ball) -> fmpz:
@@ -123,10 +126,9 @@ def nearest(value: Ball) -> fmpz:
     return _ZERO if -exponent > mantissa.bit_length() else fmpz(((mantissa >> int(-exponent - 1)) + 1) >> 1)
 
 
-def _recurrence(equation: ExactEquation, parts: list[list[list[fmpz]]], slack: Ball) -> Recurrence:
+def _recurrence(equation: ExactEquation, parts: list[list[list[fmpz]]], slack: Ball, is_real: bool) -> Recurrence:
     """`parts` has the real and the imaginary coefficients of each polynomial."""
     order, size, area = equation.order, equation.size, equation.size**2
-    is_real = not any(any(imaginary) for _, imaginary in parts)
     *lower, leading = parts
     nothing: list[list[fmpz]] = [[], []]
     entries = [*lower, *(leading if i % (size + 1) == 0 else nothing for i in range(area))]

@@ -12,11 +12,10 @@ from dideals.numeric.accuracy import magnitude
 from dideals.numeric.stepping.block_sums import split_sums
 from dideals.numeric.stepping.local_equation import Recurrence, Step
 from dideals.numeric.stepping.majorant import Majorant
-from dideals.numeric.stepping.taylor_terms import Parts, series
+from dideals.numeric.stepping.taylor_terms import acb_mat, series
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
 
-acb_mat: Any = flint.acb_mat
 
 
 def transition(step: Step, precision: int, room: Ball, across: bool = False) -> Ball:
@@ -29,13 +28,10 @@ def transition(step: Step, precision: int, room: Ball, across: bool = False) -> 
     if _splitting_pays(recurrence, bits):
         sums, errors = split_sums(recurrence, bound, bits, points)
     else:
-        found = series(recurrence, bound, bits)
-        sums, errors = [found.sums(point) for point in points], found.errors
+        _, sums, errors = series(recurrence, bound, bits, points)
     with balls.precision(bits):
-        end, *start = (
-            _widened([_joined(parts, recurrence.is_real) for parts in each], errors, recurrence.is_real)
-            for each in sums
-        )
+        order = recurrence.order
+        end, *start = (_widened(sums[i : i + order], errors, recurrence.is_real) for i in range(0, len(sums), order))
         if not across:
             return _in_x(step, end, bits)
         return _in_x(step, start[0].transpose().solve(end.transpose(), nonstop=True).transpose(), None)
@@ -46,30 +42,22 @@ class Expansion:
 
     def __init__(self, step: Step, precision: int, room: Ball = None) -> None:
         bound, self._bits, recurrence = _prepared(step, precision, room, False)
-        found = series(recurrence, bound, self._bits)
+        found = series(recurrence, bound, self._bits, (1,))
         self.step, self._errors, self._is_real = step, found.errors, recurrence.is_real
+        # What a point needs, as the centre is taken from it.
+        lost = magnitude(acb(*step.centre).abs_upper()) - magnitude(acb(*step.step).abs_upper())
+        self.point_bits = self._bits + int(max(0, lost))
         with balls.precision(self._bits + 64):
-            polynomials, half = list(map(acb_poly, found.polynomials)), len(found.polynomials) // 2
-            if not self._is_real:
-                pairs = zip(polynomials[:half], polynomials[half:], strict=True)
-                polynomials = [real + imaginary * acb(0, 1) for real, imaginary in pairs]
-            self._derivatives = [polynomials]
+            self._derivatives = [found.polynomials()]
             for _ in range(1, step.equation.order):
                 self._derivatives.append([p.derivative() for p in self._derivatives[-1]])
 
-    def place(self, point: Ball) -> Ball:
-        """The t of a ball, if that lies in the disk; else None."""
-        centre, step = self.step.centre, self.step.step
-        with balls.precision(
-            self._bits + max(part.p.bit_length() for part in centre) + step[0].q.bit_length()
-        ):
-            place = (point - acb(*centre)) / acb(*step)
-            return place if abs(place) <= 1 else None
-
     def at(self, point: Ball) -> Ball:
         """The transition matrix from the centre to a ball, if that lies in the disk; else None."""
-        if (place := self.place(point)) is None:
-            return None
+        with balls.precision(self.point_bits):
+            place = (point - acb(*self.step.centre)) / acb(*self.step.step)
+            if not place.abs_upper() <= 1:
+                return None
         with balls.precision(self._bits):
             values = [[p(place) for p in row] for row in self._derivatives]
             is_real = self._is_real and place.imag.is_zero()
@@ -97,11 +85,6 @@ def _splitting_pays(recurrence: Recurrence, bits: int) -> bool:
     """The threshold comes from `python -m benchmarks numerics`."""
     length = recurrence.unit.bit_length() + 12 * recurrence.order
     return recurrence.slack.is_zero() and bits > 2000 + recurrence.depth**2 * length
-
-
-def _joined(parts: Parts, is_real: bool) -> list[Ball]:
-    half = len(parts) // 2
-    return list(map(acb, parts) if is_real else map(acb, parts[:half], parts[half:]))
 
 
 def _widened(values: Sequence[Sequence[Ball]], errors: Sequence[Ball], is_real: bool) -> Ball:

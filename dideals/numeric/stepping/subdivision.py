@@ -76,7 +76,7 @@ def legs(
     """
     walk = _Walk(equation, polygon, start, end, precision)
     while walk.index < len(polygon.points):
-        with balls.precision(polygon.precision):
+        with balls.precision(walk.bits):
             leg = walk.advance()
         if leg is not None:
             yield leg
@@ -98,8 +98,9 @@ class _Walk:
             here = acb(*start)
             ends = [*polygon.points, *([acb(*end)] if end else [])]
             self.extent = max((2 * point - 2 * here).abs_upper() for point in ends)
+            self.scale = max(magnitude(point.abs_upper()) for point in ends)
         self.extent = self.extent if self.extent > 0 else arb(1)
-        self.cap, self.failures = self.extent, 0
+        self.cap, self.failures, self.bits = self.extent, 0, polygon.precision
 
     def advance(self) -> Leg | None:
         """The next step; None if it is empty, or was too long and must be tried again."""
@@ -123,6 +124,7 @@ class _Walk:
                 break
         else:
             raise Undecided("the path is not known well enough to be followed among the singular points")
+        self.bits = self.polygon.precision + int(max(0, self.scale - magnitude(reach)))
         if self.end is not None and end == self.centre:
             self.index, self.share = index, share
             return None

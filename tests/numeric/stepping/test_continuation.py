@@ -165,3 +165,21 @@ def test_balls_do_not_swell_over_many_steps():
     found = along(equation("Dx^2 + 1"), path(0, 5000), acb_mat([[0], [1]]), 60)[0, 0]
     with ctx.workprec(200):
         assert found.contains(acb(5000).sin()) and found.rel_accuracy_bits() > 45
+
+
+def test_an_imaginary_part_below_the_precision_is_kept():
+    found = along(equation("Dx - pi - I/10^200"), path(0, 1), None, 40)[0, 0]
+    with ctx.workprec(1000):
+        assert found.contains((acb.pi() + acb(0, arb(10) ** -200)).exp())
+
+
+def test_exact_points_very_near_an_exact_singular_point():
+    found = along(equation("2*x*Dx - 1"), path(1, "I/2^260"), None, 30)[0, 0]
+    with ctx.workprec(100):
+        assert found.contains(acb(0, arb(2) ** -260).sqrt()) and found.rel_accuracy_bits() > 10
+
+
+def test_a_high_degree():
+    found = along(equation("(x^120 + 2)*Dx - 120*x^119"), path("1/3", "5/7 + I/3"), None, 60)[0, 0]
+    with ctx.workprec(300):
+        assert found.contains((acb(fmpq(5, 7), fmpq(1, 3)) ** 120 + 2) / (third() ** 120 + 2))
