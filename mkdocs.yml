@@ -84,6 +84,7 @@ nav:
       - reference/papers.md
   - Method:
       - method/search.md
+      - method/numerics.md
       - method/algorithms.md
       - method/generators.md
       - method/determining.md

@@ -15,8 +15,8 @@ from dideals.numeric.stepping.clearance import Polygon, cleared
 from dideals.numeric.stepping.exact_equation import ExactEquation
 from dideals.numeric.stepping.local_equation import Step
 from dideals.numeric.stepping.step_matrices import Expansion, transition
-from dideals.numeric.stepping.taylor_terms import acb_mat
 from dideals.numeric.stepping.subdivision import difference, disk, excess, legs, rounded
+from dideals.numeric.stepping.taylor_terms import acb_mat
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
 

@@ -126,7 +126,9 @@ def nearest(value: Ball) -> fmpz:
     return _ZERO if -exponent > mantissa.bit_length() else fmpz(((mantissa >> int(-exponent - 1)) + 1) >> 1)
 
 
-def _recurrence(equation: ExactEquation, parts: list[list[list[fmpz]]], slack: Ball, is_real: bool) -> Recurrence:
+def _recurrence(
+    equation: ExactEquation, parts: list[list[list[fmpz]]], slack: Ball, is_real: bool
+) -> Recurrence:
     """`parts` has the real and the imaginary coefficients of each polynomial."""
     order, size, area = equation.order, equation.size, equation.size**2
     *lower, leading = parts

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import factorial
-from typing import Any
-
-import flint
 
 from dideals.numeric.accuracy import magnitude
 from dideals.numeric.stepping.block_sums import split_sums
@@ -14,8 +11,7 @@ from dideals.numeric.stepping.local_equation import Recurrence, Step
 from dideals.numeric.stepping.majorant import Majorant
 from dideals.numeric.stepping.taylor_terms import acb_mat, series
 from dideals.symbolic.proofs import balls
-from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
-
+from dideals.symbolic.proofs.balls import Ball, acb, arb
 
 
 def transition(step: Step, precision: int, room: Ball, across: bool = False) -> Ball:
@@ -31,7 +27,9 @@ def transition(step: Step, precision: int, room: Ball, across: bool = False) -> 
         _, sums, errors = series(recurrence, bound, bits, points)
     with balls.precision(bits):
         order = recurrence.order
-        end, *start = (_widened(sums[i : i + order], errors, recurrence.is_real) for i in range(0, len(sums), order))
+        end, *start = (
+            _widened(sums[i : i + order], errors, recurrence.is_real) for i in range(0, len(sums), order)
+        )
         if not across:
             return _in_x(step, end, bits)
         return _in_x(step, start[0].transpose().solve(end.transpose(), nonstop=True).transpose(), None)

@@ -47,7 +47,10 @@ class Series(NamedTuple):
 
 def series(recurrence: Recurrence, bound: Majorant, bits: int, points: tuple[int, ...]) -> Series:
     """The solutions of a step in units of 2^−bits, summed at the points, of which the first is 1."""
-    order, precision = recurrence.order, bits + int(max(0, min(magnitude(bound.gain), 2 * float(bound.rate)))) + 8
+    order, precision = (
+        recurrence.order,
+        bits + int(max(0, min(magnitude(bound.gain), 2 * float(bound.rate)))) + 8,
+    )
     with balls.precision(precision):
         terms = _terms(recurrence, bits, float(bound.rate))
     count, width = len(terms), len(terms[0])
@@ -63,7 +66,9 @@ def series(recurrence: Recurrence, bound: Majorant, bits: int, points: tuple[int
         rounding = max((value.real.rad() + value.imag.rad()).upper() for value in sums[0])
         residual = rounding * arb(count) ** order + tail_residual(recurrence, count, _SMALL)
         if not recurrence.slack.is_zero():
-            residual += recurrence.slack * sum(_largest([term]) * (n**order + 1) for n, term in enumerate(terms))
+            residual += recurrence.slack * sum(
+                _largest([term]) * (n**order + 1) for n, term in enumerate(terms)
+            )
         return Series(terms, sums, bound.errors(residual, order))
 
 
@@ -75,7 +80,9 @@ def tail_residual(recurrence: Recurrence, count: int, last: Ball) -> Ball:
 def first_terms(recurrence: Recurrence, bits: int) -> list[list[fmpz]]:
     """The terms below tʳ."""
     order, size, one = recurrence.order, recurrence.size, fmpz(1) << bits
-    return [[one * (k * size + i == j) for i in range(size) for j in range(order * size)] for k in range(order)]
+    return [
+        [one * (k * size + i == j) for i in range(size) for j in range(order * size)] for k in range(order)
+    ]
 
 
 def _largest(terms: Sequence[Sequence[Ball]]) -> Ball:
@@ -85,12 +92,15 @@ def _largest(terms: Sequence[Sequence[Ball]]) -> Ball:
 def _terms(recurrence: Recurrence, bits: int, rate: float) -> list[list[Ball]]:
     """The terms, until the last `depth` are small. It lowers the precision as they shrink.
 
-    A term is the row (C_depth(n), …, C₁(n)) times the last terms. Those stay in a ring, and the row is turned.
+    A term is the row (C_depth(n), …, C₁(n)) times the last terms. Those stay in a ring, and the row turns.
     """
     order, depth, size, unit = recurrence.order, recurrence.depth, recurrence.size, recurrence.unit
     rank, rows = order * size, _turned_differences(recurrence)
     places = [[(slot * size + i, j) for i in range(size) for j in range(rank)] for slot in range(depth)]
-    terms, ring = [list(map(acb, term)) for term in first_terms(recurrence, bits)], acb_mat(depth * size, rank)
+    terms, ring = (
+        [list(map(acb, term)) for term in first_terms(recurrence, bits)],
+        acb_mat(depth * size, rank),
+    )
     for n, term in enumerate(terms):
         for place, value in zip(places[n % depth], term, strict=True):
             ring[place] = value
@@ -142,4 +152,6 @@ def _binomials(order: int, size: int, n: int) -> tuple[Ball, fmpz]:
 def _weights(order: int, points: tuple[int, ...], start: int) -> Ball:
     """The derivatives of a chunk of powers of t at the points, which are 1 or −1."""
     span = range(start, start + _CHUNK)
-    return acb_mat([[perm(n, k) * point ** ((n - k) % 2) for n in span] for point in points for k in range(order)])
+    return acb_mat(
+        [[perm(n, k) * point ** ((n - k) % 2) for n in span] for point in points for k in range(order)]
+    )
