@@ -74,6 +74,7 @@ from .numeric.evaluate import evaluate as evaluate
 from .numeric.evaluate import transition_matrix as transition_matrix
 from .numeric.growth.asymptotic_expansion import AsymptoticExpansion as AsymptoticExpansion
 from .numeric.growth.asymptotics import asymptotics as asymptotics
+from .numeric.loops.monodromy import monodromy as monodromy
 from .numeric.numeric_solution import NumericSolution as NumericSolution
 from .ode.divisors.locus import SingularComponent as SingularComponent
 from .ode.local.apparent import desingularise as desingularise

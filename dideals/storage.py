@@ -34,6 +34,7 @@ from dideals.groebner.ranking import Ranking, term_order
 from dideals.groebner.triangular import BlockForm
 from dideals.holonomic.definite.holding import Holding, HoldingIdeal, HoldingOperator
 from dideals.holonomic.telescoping.telescoped import Telescoping
+from dideals.numeric.loops.monodromy_list import Monodromy, read_monodromy, write_monodromy
 from dideals.numeric.stored_balls import BALL_READERS, BALLS, write_ball
 from dideals.ode.divisors.locus import SingularComponent
 from dideals.ode.regions.logarithmic_series import LogarithmicSeries, read_series, write_series
@@ -160,6 +161,8 @@ def _write(value: object) -> Json:
     if isinstance(value, Telescoping):
         parts = {"system": _write_ideal(value.system), "telescoper": _write(value.telescoper)}
         return {"type": "telescoping", "text": str(value), "over": list(value.over), **parts}
+    if isinstance(value, Monodromy):
+        return write_monodromy(value, _write)
     if isinstance(value, BALLS):
         return write_ball(value)
     if is_instance(value, "dideals.numeric.numeric_solution", "NumericSolution"):
@@ -470,6 +473,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     **BALL_READERS,
     "asymptotic expansion": lambda data: import_module(_GROWTH).read_asymptotic(data),
     "asymptotic term": lambda data: import_module(_GROWTH).read_asymptotic(data),
+    "monodromy": lambda data: read_monodromy(data, _read),
     "tuple": _read_tuple,
     "record": lambda data: {key: _read(entry) for key, entry in entry_of(data, "entries", dict).items()},
 }

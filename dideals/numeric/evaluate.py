@@ -9,8 +9,11 @@ from flint import acb, acb_mat
 
 from dideals.control import Options, controlled
 from dideals.errors import InvalidInput
+from dideals.groebner.connection import Connection
+from dideals.groebner.ideal import Ideal
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, forecast, to_digits
+from dideals.numeric.connections.system_values import system_matrix, system_value
 from dideals.numeric.each_vertex import ordinary_values
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
@@ -56,13 +59,20 @@ def evaluate(
     coefficients in the basis of `series_solutions`, on the principal branch. At such an end the value is the
     limit: InvalidInput says that there is none, and Undecided that this could not be settled.
 
+    A system has tuples as vertices, and starts from the values of its parametric derivatives, or of Y for a
+    Connection. With named unknowns, and for a Connection, the result is a tuple. At a singular start in
+    several variables, `initial` holds a coefficient for each solution that is a power series there.
+
     >>> evaluate("y'' = x*y", [1, 0], [0, "pi"], digits=20).str(20)
     '[14.437616260041201206 +/- 2.32e-19]'
     """
     bits_for(digits)
 
-    def work() -> acb | list[acb]:
-        route, start = posed(read_source(source, variables, unknowns, parameters), initial, path)
+    def work() -> Any:
+        system = read_source(source, variables, unknowns, parameters)
+        if isinstance(system, Ideal | Connection):
+            return system_value(system, initial, path, digits, all_vertices)
+        route, start = posed(system, initial, path)
         return (values_of if all_vertices else value_of)(route, start, digits)
 
     return controlled(work, options)
@@ -90,7 +100,10 @@ def transition_matrix(
     bits_for(digits)
 
     def work() -> acb_mat:
-        route = route_of(read_source(source, variables, unknowns, parameters), path)
+        system = read_source(source, variables, unknowns, parameters)
+        if isinstance(system, Ideal | Connection):
+            return system_matrix(system, path, digits)
+        route = route_of(system, path)
         return to_digits(lambda bits: route.carry(None, bits), digits, wide=route.is_wide, nonzero=True)
 
     return controlled(work, options)

@@ -41,7 +41,7 @@ def read_source(
     algebra = found.algebra
     for name in algebra.field.functions:
         if not set(algebra.variables).isdisjoint(map(str, function_of(name).free_symbols)):
-            raise Unsupported("values along a path need coefficients that are rational in the variables")
+            raise Unsupported(f"values along a path need rational coefficients, not {function_of(name)}")
     if not algebra.size:
         raise InvalidInput("the equation holds no derivative: write it with Dx or y'")
     for generator in standard(algebra).generators:

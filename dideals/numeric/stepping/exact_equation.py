@@ -152,7 +152,7 @@ def integer_roots(polynomial: fmpz_poly, precision: int) -> list[Ball]:
 
 
 def _values(field: Field, names: set[str], given: Mapping[str, Number]) -> dict[str, Number]:
-    if not names:
+    if not names and not field.tower:
         return {}
     # Reducing by the minimal polynomials can bring in any constant.
     names = names | {constant.name for constant in field.tower}
