@@ -76,8 +76,8 @@ class Atlas:
         if len(own) == 1 and is_singular:
             self._cuts[own[0]] = _Cut(roots[own[0]], acb(1), is_of_base=True)
 
-    def states(self, point: Number) -> Ball:
-        """Those at an exact point. Raises OffTheAtlas."""
+    def values(self, point: Number) -> Ball:
+        """Those at an exact point, above the states at a point nearby. Raises OffTheAtlas."""
         with balls.precision(self._precision):
             ball = point.ball(self._precision)
             near = complex(ball)
@@ -128,5 +128,4 @@ class Atlas:
 def _within(patch: _Patch, point: Ball) -> Ball:
     if not all(cut.misses(patch.ball, point) for cut in patch.cuts):
         return None
-    matrix = patch.series.at(point)
-    return None if matrix is None else matrix * patch.states
+    return patch.series.value_above(point, patch.states)

@@ -21,9 +21,8 @@ def ordinary_values(route: Route, start: Start, digits: int) -> list[acb]:
     def states(precision: int) -> list[acb_mat]:
         columns = start.matrix(precision)
         columns = columns if lead is None else lead.carry(columns, precision)
-        return [
-            start.combined(each, precision) for each in through(route.equation, inner, columns, precision)
-        ]
+        found = through(route.equation, inner, columns, precision, values_only=True)
+        return [start.combined(each, precision) for each in found]
 
     wide = not start.is_exact or not all(vertex.is_exact for vertex in route.vertices)
     found = to_digits(

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, SupportsComplex, SupportsFloat, TypeAlias
 
@@ -151,6 +151,8 @@ def _enclosed(formula: Expression, precision: int) -> Ball:
 def _read(value: Any) -> Number:
     if isinstance(value, Number):
         return value
+    if isinstance(value, float) and math.isfinite(value):
+        return Number((fmpq(*Decimal(float.__repr__(value)).as_integer_ratio()), _ZERO))
     if isinstance(value, sympy.Basic):
         return _from_sympy(value)
     if isinstance(value, str):
@@ -221,7 +223,7 @@ def _rational(value: Any) -> fmpq:
         raise InvalidInput(f"expected a number, not {value!r}")
     elif (decimal := Decimal(str(value))).is_finite():
         enforce("bits", 4 * abs(decimal.adjusted()), "the size of a number, in bits,")
-        return fmpq(*Fraction(decimal).as_integer_ratio())
+        return fmpq(*decimal.as_integer_ratio())
     raise InvalidInput(f"expected a finite number, not {value}")
 
 

@@ -86,7 +86,7 @@ class NumericSolution:
 
         def state(precision: int) -> acb_mat:
             assert isinstance(end, Number)
-            return start.combined(self._atlas(precision).states(end), precision)
+            return start.combined(self._atlas(precision).values(end), precision)
 
         with long_integers():
             if isinstance(end, Number) and end.is_exact and self._route.rank:

@@ -176,6 +176,8 @@ def _path(figure: Figure, thing: Any, vertices: list[Number]) -> None:
         label=words,
         gid="singular",
     )
-    axes.margins(0.12)
+    everything = [*corners, *near]
+    pad = max(abs(z - middle) for z in everything) / 8 or 1
+    axes.update_datalim([(z.real + side, z.imag + side) for z in everything for side in (pad, -pad)])
     axes.set_aspect("equal", adjustable="datalim")
     figure.legend(loc="outside lower center", ncols=3, frameon=False, handletextpad=0.2)

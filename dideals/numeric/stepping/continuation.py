@@ -38,8 +38,17 @@ def along(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, pr
         return product.total() if columns is None else product.total() * columns
 
 
-def through(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, precision: int) -> list[Ball]:
-    """What `along` gives at each vertex, the first too. Vertices in one disk share its series."""
+def through(
+    equation: ExactEquation,
+    vertices: Sequence[Number],
+    columns: Ball,
+    precision: int,
+    values_only: bool = False,
+) -> list[Ball]:
+    """What `along` gives at each vertex, the first too. Vertices in one disk share its series.
+
+    With `values_only`, the rows after the first only give the scale, as in `Expansion.value_above`.
+    """
     polygon = cleared(equation, vertices)
     with balls.precision(precision + 16):
         states = [acb_mat(equation.rank, equation.rank, acb(1)) if columns is None else columns]
@@ -52,7 +61,11 @@ def through(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, 
             expansion = Expansion(leg.step, precision, leg.room)
             state = product.total() * states[0] if leg.passed > len(states) else None
             for vertex in vertices[len(states) : leg.passed]:
-                matrix = expansion.at(vertex.ball(expansion.point_bits))
+                ball = vertex.ball(expansion.point_bits)
+                if values_only and (found := expansion.value_above(ball, state)) is not None:
+                    states.append(found)
+                    continue
+                matrix = expansion.at(ball)
                 if matrix is None:
                     # A wide ball may reach beyond the disk.
                     matrix = along(equation, [Number(leg.step.centre), vertex], None, precision)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import factorial
 
 from dideals.numeric.accuracy import magnitude
@@ -50,16 +51,38 @@ class Expansion:
             for _ in range(1, step.equation.order):
                 self._derivatives.append([p.derivative() for p in self._derivatives[-1]])
 
-    def at(self, point: Ball) -> Ball:
-        """The transition matrix from the centre to a ball, if that lies in the disk; else None."""
+    def _place(self, point: Ball) -> Ball:
         with balls.precision(self.point_bits):
             place = (point - acb(*self.step.centre)) / acb(*self.step.step)
-            if not place.abs_upper() <= 1:
-                return None
+            return place if place.abs_upper() <= 1 else None
+
+    def at(self, point: Ball) -> Ball:
+        """The transition matrix from the centre to a ball, if that lies in the disk; else None."""
+        if (place := self._place(point)) is None:
+            return None
         with balls.precision(self._bits):
             values = [[p(place) for p in row] for row in self._derivatives]
             is_real = self._is_real and place.imag.is_zero()
             return _in_x(self.step, _widened(values, self._errors, is_real), self._bits)
+
+    def value_above(self, point: Ball, states: Ball) -> Ball:
+        """The first row of `at(point) * states`, at a part of the cost; else None.
+
+        Below it stand the states at the centre, which tell how small a value is.
+        """
+        if (place := self._place(point)) is None:
+            return None
+        with balls.precision(self._bits):
+            error = arb(0, self._errors[0])
+            spread = acb(error, 0 if self._is_real and place.imag.is_zero() else error)
+            pairs = zip(self._derivatives[0], self._scales, strict=False)
+            row = acb_mat(1, len(self._scales), [(p(place) + spread) * scale for p, scale in pairs])
+            return acb_mat(states.nrows() + 1, states.ncols(), (row * states).entries() + states.entries())
+
+    @cached_property
+    def _scales(self) -> list[Ball]:
+        rank = self.step.equation.rank
+        return _in_x(self.step, acb_mat(rank, rank, [1] * rank**2), self._bits).tolist()[0]
 
 
 def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Majorant, int, Recurrence]:
