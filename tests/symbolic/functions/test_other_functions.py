@@ -21,6 +21,7 @@ OTHERS = {
     "images": "x^2",
     "exponent": 2,
     "initial": [1, 0],
+    "path": [0, 1],
     "index": 3,
     "where": {"x": 1},
     "step": 2,
