@@ -29,6 +29,8 @@ class Case(NamedTuple):
     "published" is a long operator, and its answer the sorted orders over the closure.
     "gkz" has the JSON of a matrix and then the entries of β, and its answer is the rank.
     "telescoping" removes `variables`, and its answer is the order or the rank of the telescoper.
+    "values" has an operator and the JSON of a path and of initial values; "monodromy" has one and the JSON
+    of its loops. Both work to `term` digits, and answer with the sizes of the value or of the traces.
 
     `peer_fault` records that the peer is known to fail on the case, and `recorded` has the seconds of
     the peers that once finished it. With `workers`, the wall clock is read. With `reading`, parsing counts.
@@ -65,6 +67,11 @@ class Settings(NamedTuple):
     recorded: bool = False
 
 
+def sizes(balls: list[Any]) -> list[str]:
+    """The answer of a numerical case, in a form that two programs can agree on."""
+    return [f"{round(float(abs(ball).mid()), 10):.7g}" for ball in balls]
+
+
 def _closed_form(entry: dict[str, Any]) -> Case:
     conditions = [f"u({index}) = {value}" for index, value in entry.get("initial", {}).items()]
     expected = entry["order"] - len(conditions) if "order" in entry else None
@@ -86,6 +93,10 @@ def _matrices(entry: dict[str, Any], folder: Path) -> str:
 
 def _cases_of(entry: dict[str, Any], path: Path) -> list[Case]:
     name, orders = entry["name"], sorted(entry["orders"]) if "orders" in entry else None
+    if "path" in entry or "loops" in entry:
+        kind, keys = ("values", ("path", "initial")) if "path" in entry else ("monodromy", ("loops",))
+        texts = [entry["operator"], *(json.dumps(entry[key]) for key in keys)]
+        return [Case(name, kind, texts, term=entry.get("digits", 50))]
     if "beta" in entry:
         return [Case(name, "gkz", [json.dumps(entry["matrix"]), *entry["beta"]], entry.get("rank"))]
     if "over" in entry:

@@ -22,6 +22,7 @@ Results = dict[str, dict[str, Measurement]]
 # Seconds: the clock's resolution, and the lag behind a peer that is worth naming.
 _TICK, _NOTICEABLE = 1e-6, 0.02
 _ORE_ALGEBRA_KINDS = ("differential", "basis", "first-order", "first-order-closure", "series", "term")
+_ORE_ALGEBRA_NUMBERS = ("values", "monodromy")
 _ORE_ALGEBRA_CLOSURES = ("lclm", "symmetric-product", "guess", "telescoping")
 
 
@@ -42,7 +43,8 @@ def _solvers(kind: str, settings: Settings) -> Iterator[Solver]:
             yield Server("delierium", settings.delierium, "benchmarks.solvers.lie_peer")
         return
     yield own_solver()
-    if settings.peers and settings.ore_algebra and kind in _ORE_ALGEBRA_KINDS + _ORE_ALGEBRA_CLOSURES:
+    known = _ORE_ALGEBRA_KINDS + _ORE_ALGEBRA_CLOSURES + _ORE_ALGEBRA_NUMBERS
+    if settings.peers and settings.ore_algebra and kind in known:
         yield Server("ore_algebra", settings.ore_algebra, "benchmarks.solvers.sage")
     if settings.peers and kind == "differential" and (program := shutil.which("fricas")):
         yield Fricas(program)

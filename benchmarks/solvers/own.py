@@ -12,7 +12,7 @@ from typing import Any
 import flint
 
 import dideals
-from benchmarks.cases import MODULUS, Case
+from benchmarks.cases import MODULUS, Case, sizes
 from benchmarks.solvers.serving import serve
 from dideals.control import Options
 from dideals.holonomic.closure import symmetric_product
@@ -33,7 +33,16 @@ def _block_form(matrices: Any, options: Options) -> Any:
     return form
 
 
+def _numbers(case: Case) -> tuple[Callable[[], Any], Callable[[Any], Any]]:
+    given, (first, *rest) = dideals.operator(case.equations[0]), map(json.loads, case.equations[1:])
+    if case.kind == "values":
+        return lambda: [dideals.evaluate(given, rest[0], first, digits=case.term)], sizes
+    return lambda: [dideals.transition_matrix(given, loop, digits=case.term).trace() for loop in first], sizes
+
+
 def prepare(case: Case) -> tuple[Callable[[], Any], Callable[[Any], Any]]:
+    if case.kind in ("values", "monodromy"):
+        return _numbers(case)
     options: Options = {"workers": case.workers} if case.workers else {}
     if case.kind == "matrices":
         text = case.equations[0]

@@ -5,11 +5,13 @@ from __future__ import annotations
 import importlib
 import importlib.metadata
 import importlib.util
+import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from benchmarks.cases import MODULUS, Case
+from benchmarks.cases import MODULUS, Case, sizes
 from benchmarks.solvers.serving import serve
 
 
@@ -55,7 +57,36 @@ def _rank(operators: list[Any]) -> int:
     return len(operators[0].parent().ideal(operators).vector_space_basis())
 
 
+def _number(text: object) -> Any:
+    """In the smallest field that holds it, where the peer is quickest."""
+    symbolics = importlib.import_module("sage.all__sagemath_symbolics")
+    value = sage.sage_eval(str(text), locals=vars(symbolics))
+    for field in (sage.QQ, symbolics.I.parent(), symbolics.QQbar):
+        with suppress(TypeError, ValueError, NotImplementedError):
+            return field(value)
+    return value
+
+
+def _numbers(case: Case) -> Callable[[], Any]:
+    """The peer's tolerance is absolute, and it takes Taylor coefficients."""
+    given, tolerance = (
+        _operators(case._replace(equations=case.equations[:1]))[1][0],
+        sage.QQ(10) ** -case.term,
+    )
+    first, *rest = map(json.loads, case.equations[1:])
+    if case.kind == "values":
+        path, taylor = (
+            list(map(_number, first)),
+            [_number(y) / sage.factorial(k) for k, y in enumerate(rest[0])],
+        )
+        return lambda: [given.numerical_solution(taylor, path, tolerance)]
+    loops = [list(map(_number, loop)) for loop in first]
+    return lambda: [given.numerical_transition_matrix(loop, tolerance).trace() for loop in loops]
+
+
 def prepare(case: Case) -> tuple[Callable[[], Any], Callable[[Any], Any]]:
+    if case.kind in ("values", "monodromy"):
+        return _numbers(case), sizes
     if case.kind == "guess":
         home = _operators(case._replace(equations=case.equations[:1]))[0]
         pairs = ([*(int(part, 16) for part in text.split("/")), 1] for text in case.equations[1:])

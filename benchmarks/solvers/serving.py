@@ -43,6 +43,8 @@ _WARM_UPS = {
     "matrices": ['{"Dx": [[0, 1], ["2/x^2", 0]]}'],
     "gkz": ["[[1, 1, 1], [0, 1, 2]]", "1/3", "1/5"],
     "published": _RECURRENCE,
+    "values": ["Dx - x", '["0", "1 + I", "pi/4"]', "[1]"],
+    "monodromy": ["2*x*Dx - 1", '[["1", "I", "-1 - I", "1"]]'],
     "telescoping": ["(k + 1)*Sk + k - n", "(n + 1 - k)*Sn - n - 1"],
     "basis": ["Dx^2 - y*Dy", "x*Dy^2 - Dy"],
 }

@@ -112,7 +112,11 @@ def _falling(n: Any, k: int) -> Any:
 
 def _leaf_length(recurrence: Recurrence, bits: int) -> int:
     """Even, so that the signs at −1 repeat, and no less than the depth, so that no term is rounded twice."""
-    return 2 * max((recurrence.depth + 1) // 2, min(16, int((bits / recurrence.order) ** 0.5 / 8)), 2)
+    # Longer leaves save calls, but their polynomials cost the square of their length to evaluate.
+    term = recurrence.unit.bit_length() + 12 * recurrence.order
+    return 2 * max(
+        (recurrence.depth + 1) // 2, min(16, int((bits / recurrence.order) ** 0.5 / 8), 1200 // term), 1
+    )
 
 
 class _Leaves:
