@@ -8,17 +8,18 @@ from typing import Any, Unpack
 from flint import acb, acb_mat
 
 from dideals.control import Options, controlled
-from dideals.errors import InvalidInput
+from dideals.errors import InvalidInput, Unsupported
 from dideals.groebner.connection import Connection
 from dideals.groebner.ideal import Ideal
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, forecast, to_digits
-from dideals.numeric.connections.system_values import system_matrix, system_value
+from dideals.numeric.connections.system_values import SystemRoute, system_matrix, system_value
 from dideals.numeric.each_vertex import ordinary_values
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
 from dideals.numeric.singular.given_derivatives import in_local_basis
 from dideals.numeric.singular.limit_values import Limit
+from dideals.numeric.singular.singular_ends import Infinity
 from dideals.numeric.starting_data import (
     InitialLike,
     PathLike,
@@ -27,6 +28,7 @@ from dideals.numeric.starting_data import (
     listed,
     read_values,
     require_count,
+    with_initial,
 )
 from dideals.ore.arguments import Names, SystemLike
 
@@ -37,7 +39,7 @@ _TRIAL, _TRIAL_FOR_CONSTANTS = 5000, 500
 
 def evaluate(
     source: SystemLike,
-    initial: InitialLike,
+    initial: InitialLike | None,
     path: PathLike,
     digits: int = 15,
     *,
@@ -67,12 +69,13 @@ def evaluate(
     '[14.437616260041201206 +/- 2.32e-19]'
     """
     bits_for(digits)
+    source, given = with_initial(source, initial)
 
     def work() -> Any:
         system = read_source(source, variables, unknowns, parameters)
         if isinstance(system, Ideal | Connection):
-            return system_value(system, initial, path, digits, all_vertices)
-        route, start = posed(system, initial, path)
+            return system_value(system, *_posed_system(system, given, path), digits, all_vertices)
+        route, start = posed(system, given, path)
         return (values_of if all_vertices else value_of)(route, start, digits)
 
     return controlled(work, options)
@@ -104,7 +107,13 @@ def transition_matrix(
         if isinstance(system, Ideal | Connection):
             return system_matrix(system, path, digits)
         route = route_of(system, path)
-        return to_digits(lambda bits: route.carry(None, bits), digits, wide=route.is_wide, nonzero=True)
+
+        def rows(precision: int) -> list[list[acb]]:
+            return route.carry(None, precision).tolist()
+
+        # No row of an invertible matrix is zero, however small it is beside the others.
+        found = to_digits(rows, digits, wide=route.is_wide, nonzero=True, apart=True)
+        return acb_mat(route.rank, route.rank, [entry for row in found for entry in row])
 
     return controlled(work, options)
 
@@ -120,12 +129,35 @@ def posed(source: Source, initial: InitialLike, path: PathLike) -> tuple[Route, 
     if isinstance(source, InhomogeneousSystem):
         source, start = homogenised(source, values, point_of(vertices[0]))
         route = route_of(source, vertices)
-        return route, in_local_basis(route.path.start, start) if route.path.start else start
+        try:
+            return route, in_local_basis(route.path.start, start) if route.path.start else start
+        except InvalidInput as error:
+            cause = f"with this right-hand side, the path cannot start at the singular point {vertices[0]}"
+            raise Unsupported(cause) from error
     route = route_of(source, vertices)
     if point is not None and route.path.start:
         return route, in_local_basis(route.path.start, Start.of(values))
     require_count(values, route.rank)
     return route, Start.of(values)
+
+
+def _posed_system(
+    source: Ideal | Connection, initial: InitialLike, path: PathLike
+) -> tuple[InitialLike, PathLike]:
+    """Conditions on named unknowns in one variable, as the list that a system takes."""
+    jets = []
+    if isinstance(source, Ideal) and len(source.variables) == 1:
+        jets = [(source.unknowns[term[-1]], term[0]) for term in source._presentation.standard.parametric]
+    values, point = read_values(initial, source.variables[0], jets)
+    if point is None:
+        return values, path
+    if not jets or any(slope != 1 for slope in source.algebra.slopes if slope is not None):
+        raise InvalidInput("give the initial values of this system as a list")
+    vertices = listed(path, "the path")
+    vertices = vertices if vertices and _is_at(vertices[0], point) else [point, *vertices]
+    if SystemRoute(source, vertices).start:
+        raise InvalidInput(f"at the singular point {point}, give the initial values of a system as a list")
+    return values, vertices
 
 
 def _is_at(vertex: Any, point: Number) -> bool:
@@ -135,6 +167,8 @@ def _is_at(vertex: Any, point: Number) -> bool:
 
 def values_of(route: Route, start: Start, digits: int) -> list[acb]:
     path = route.path
+    if isinstance(path.vertices[0], Infinity):
+        raise Unsupported("with all_vertices, a path cannot start at infinity: see NumericSolution")
     first = [value_of(Route(route.source, path.vertices[:1]), start, digits)] if path.start else []
     last = [value_of(route, start, digits)] if path.end and len(path.vertices) > 1 else []
     # The path has dropped the repetitions of a singular end.

@@ -32,6 +32,8 @@ Gaussian: TypeAlias = tuple[fmpq, fmpq]
 _ZERO = fmpq(0)
 # How often the precision is doubled for a formula that cancels, or whose ball is not finite.
 _RETRIES = 4
+# A formula that is smaller than 2 to minus this is no reason to look deeper.
+_SMALLEST = 100_000
 _NAMES = {name: getattr(sympy, name) for name in ("E", "EulerGamma", "Catalan", "GoldenRatio")}
 _NAMES |= {"e": sympy.E, "i": sympy.I, "j": sympy.I}
 _OF_MPMATH = {
@@ -98,9 +100,13 @@ class Number:
 
     @property
     def height(self) -> int:
-        """The bits that it takes to write the largest rational number in it."""
+        """The bits that it takes to write the largest rational number in it, or to tell it from 0."""
         fractions = self.gaussian or (self._formula.atoms(sympy.Rational) if self.is_exact else ())
-        return max((part.p.bit_length() + part.q.bit_length() for part in fractions), default=0)
+        found = max((part.p.bit_length() + part.q.bit_length() for part in fractions), default=0)
+        if self._formula is None:
+            return found
+        mantissa, exponent = self.ball(64).abs_upper().man_exp()
+        return max(found, min(-int(exponent) - mantissa.bit_length(), _SMALLEST))
 
     def ball(self, precision: int) -> Ball:
         """An acb with about that many correct bits, unless the number is a wider ball or a hidden zero."""

@@ -23,7 +23,14 @@ from dideals.numeric.evaluate import posed, value_of
 from dideals.numeric.given_numbers import Number, NumberLike
 from dideals.numeric.routes import Route, Source, read_source, vertex_in
 from dideals.numeric.singular.singular_ends import Infinity, Vertex
-from dideals.numeric.starting_data import InitialLike, PathLike, conditions_at, listed, read_values
+from dideals.numeric.starting_data import (
+    InitialLike,
+    PathLike,
+    conditions_at,
+    listed,
+    read_values,
+    with_initial,
+)
 from dideals.numeric.stored_balls import Printed
 from dideals.ore.arguments import Names, SystemLike
 from dideals.ore.operator import Operator
@@ -56,13 +63,14 @@ class NumericSolution:
     def __init__(
         self,
         source: SystemLike,
-        initial: InitialLike,
+        initial: InitialLike | None = None,
         path: PathLike = (),
         *,
         variables: Names | None = None,
         unknowns: Names | None = None,
         parameters: Names | None = None,
     ) -> None:
+        source, initial = with_initial(source, initial)
         self._source: Source = read_source(source, variables, unknowns, parameters)
         if not isinstance(self._source, Operator | InhomogeneousSystem):
             raise Unsupported(
@@ -149,10 +157,10 @@ class NumericSolution:
         if hasattr(context := getattr(like, "context", None), "mpf") and context is not None:
             ball = self.ball(point, context.dps + 3)
             real, imaginary = (context.mpf(parts(part)[0]) for part in _middle(ball))
-            return real if ball.imag.contains(0) else context.mpc(real, imaginary)
+            return context.mpc(real, imaginary) if imaginary else real
         ball = self.ball(point, _FLOAT_DIGITS)
         real, imaginary = map(float, _middle(ball))
-        return real if ball.imag.contains(0) else complex(real, imaginary)
+        return complex(real, imaginary) if imaginary else real
 
     def _entry(self, point: Any) -> Any:
         """In an array, a point that has no value gives nan, as it does in NumPy."""
@@ -217,5 +225,6 @@ class NumericSolution:
 
 
 def _middle(ball: Ball) -> list[Ball]:
-    """The real and the imaginary part, with 0 for one that cannot be told from it."""
-    return [arb(0) if part.contains(0) else part.mid() for part in (ball.real, ball.imag)]
+    """The real and the imaginary part, with 0 for one that is only the noise of rounding."""
+    is_sharp = ball.rel_accuracy_bits() > 24 or ball.rad() < 1e-150
+    return [arb(0) if is_sharp and part.contains(0) else part.mid() for part in (ball.real, ball.imag)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, TypeAlias
 
 from flint import acb_mat
@@ -96,6 +97,10 @@ def point_of(vertex: Any) -> Number:
 
 
 def vertex_in(vertex: Any) -> Vertex:
+    if isinstance(vertex, Number | Infinity):
+        return vertex
+    if hasattr(vertex, "_mpf_") and not hasattr(vertex, "is_Float") and vertex in (math.inf, -math.inf):
+        vertex = float(vertex)
     if isinstance(vertex, list | tuple):
         if len(vertex) != 1:
             raise InvalidInput(f"the equation has one variable, but the point {vertex} has {len(vertex)}")

@@ -27,7 +27,13 @@ InitialLike: TypeAlias = "Iterable[NumberLike] | Mapping[Any, NumberLike] | Numb
 PathLike: TypeAlias = "Iterable[NumberLike | Sequence[NumberLike]] | NumberLike"
 
 _ZERO, _ONE = Number.of(0), Number.of(1)
-_CALLED = re.compile(r"([^\W\d]\w*)['′’″]*\s*[(\[]")
+_FORM = "a condition has the form y(0) = 1 or y'(0) = 1"
+_BALL = re.compile(r"\[[^\[,=]*(\+/-|±)")
+_NAME = re.compile(r"[^\W\d]\w*")
+# The beginning of a condition such as y'(pi/2) = 1 among equations.
+_CONDITION = re.compile(
+    r"(?:^|[,;\n]|\band\b)\s*(?=[^\W\d]\w*['′’″]*[(\[](?:[-+*/^.\d\s()]|pi|π|I|sqrt)+[)\]]\s*=)"
+)
 
 
 class Start(NamedTuple):
@@ -80,12 +86,12 @@ def _parts(text: str) -> list[Any]:
     """Commas in brackets make tuples, unless a function is called."""
     parts, depth, start = [], 0, 0
     for place, letter in enumerate(text):
-        depth += (letter in "([") - (letter in ")]")
+        depth += (letter in "([{") - (letter in ")]}")
         if letter == "," and not depth:
             parts.append(text[start:place].strip())
             start = place + 1
     parts += [last] if (last := text[start:].strip()) else []
-    if len(parts) == 1 and re.fullmatch(r"\[.*\]", parts[0], re.S):
+    if len(parts) == 1 and re.fullmatch(r"\[.*\]|\{.*\}", parts[0], re.S) and not _BALL.match(parts[0]):
         return _parts(parts[0][1:-1])
     inner = [re.fullmatch(r"[(\[]([^,]*,.*)[)\]]", part, re.S) for part in parts]
     return [
@@ -99,22 +105,33 @@ def _parts_within(text: str) -> list[Any]:
     return _parts(text)
 
 
-def read_values(initial: InitialLike, variable: str) -> tuple[list[Number], Number | None]:
-    """The values, and their point if they are conditions that name one."""
+def read_values(
+    initial: InitialLike, variable: str, jets: Sequence[tuple[str, int]] = ()
+) -> tuple[list[Number], Number | None]:
+    """The values, and their point if they are conditions that name one.
+
+    `jets` are the unknowns and orders that the conditions of a system must give.
+    """
     items = [] if isinstance(initial, Mapping) else listed(initial, "the initial values")
     if isinstance(initial, Mapping):
-        pairs = [(_key(key, variable), value) for key, value in initial.items()]
+        pairs = list(initial.items())
     elif items and all(isinstance(each, str) and "=" in each for each in items):
-        pairs = [pair for text in items for pair in _conditions(text, variable).items()]
+        pairs = list(equated(items))
     else:
+        if isinstance(initial, str) and len(items) == 1 and isinstance(items[0], tuple):
+            items = list(items[0])
         return list(map(Number.of, items)), None
-    keys = [_derivative_at(key) for key, _ in pairs]
-    if len({(name, point) for name, point, _ in keys}) > 1:
-        raise Unsupported("all conditions must be on one function, at one point")
-    values = {order: Number.of(value) for (_, _, order), (_, value) in zip(keys, pairs, strict=True)}
-    if sorted(values) != list(range(len(pairs))):
-        raise InvalidInput("the conditions must give the function and its first derivatives, each once")
-    return [values[order] for order in sorted(values)], Number.of(keys[0][1]) if keys else None
+    keys = [_derivative_at(_key(key, variable)) for key, _ in pairs]
+    if len({point for _, point, _ in keys}) > 1:
+        raise Unsupported("all conditions must be at one point")
+    values = {(name, order): value for (name, _, order), (_, value) in zip(keys, pairs, strict=True)}
+    wanted = jets or [(keys[0][0], order) for order in range(len(keys))]
+    if len(pairs) != len(wanted) or values.keys() != set(wanted):
+        names = (
+            ", ".join(name + "'" * order for name, order in jets) or "the function and its first derivatives"
+        )
+        raise InvalidInput(f"the conditions must give {names}, each once")
+    return [Number.of(values[jet]) for jet in wanted], Number.of(keys[0][1]) if keys else None
 
 
 def conditions_at(point: Number, values: Sequence[NumberLike]) -> dict[Expression, NumberLike]:
@@ -124,15 +141,38 @@ def conditions_at(point: Number, values: Sequence[NumberLike]) -> dict[Expressio
     return dict(zip([y(point.expression), *keys], values, strict=False))
 
 
-def _conditions(text: str, variable: str) -> dict[Expression, Expression]:
-    names = [name for name in _CALLED.findall(text.partition("=")[0]) if name not in ("D", "diff")]
-    if not names:
-        raise InvalidInput("a condition has the form y(0) = 1 or y'(0) = 1")
-    return conditions_of(text, problem_of([f"{names[0]}({variable})"], [variable], names[:1]))
+def equated(texts: Sequence[str]) -> list[tuple[str, str]]:
+    """The two sides of each condition."""
+    parts = [part for text in texts for part in _parts(_CONDITION.sub(",", text).removeprefix(","))]
+    sides = [re.split("=+", str(part), maxsplit=1) for part in parts]
+    if any(len(each) != 2 for each in sides):
+        raise InvalidInput(_FORM)
+    return [(key.strip(), value.strip()) for key, value in sides]
+
+
+def with_initial(source: Any, initial: InitialLike | None) -> tuple[Any, InitialLike]:
+    """The equations, and the initial values, which may stand among them as in "y' = y, y(0) = 1"."""
+    equations, conditions = conditions_in(source) if isinstance(source, str) else (source, "")
+    if bool(conditions) != (initial is None):
+        raise InvalidInput("give the initial values once: in the text of the equation, or apart from it")
+    return equations, conditions if initial is None else initial
+
+
+def conditions_in(text: str) -> tuple[str, str]:
+    """The text up to its first condition, and the rest."""
+    inner = text.strip()[1:-1] if re.fullmatch(r"\s*(\{.*\}|\[.*\])\s*", text, re.S) else text
+    found = _CONDITION.search(inner)
+    return (inner[: found.start()], inner[found.end() :]) if found and found.start() else (text, "")
 
 
 def _key(key: object, variable: str) -> Expression:
-    return next(iter(_conditions(f"{key} = 0", variable))) if isinstance(key, str) else key
+    if not isinstance(key, str):
+        return key
+    names = [name for name in _NAME.findall(key) if name not in ("D", "diff", "Derivative")]
+    if not names:
+        raise InvalidInput(_FORM)
+    problem = problem_of([f"{names[0]}({variable})"], [variable], names[:1])
+    return next(iter(conditions_of(key.replace("[", "(").replace("]", ")") + " = 0", problem)))
 
 
 def _derivative_at(key: Expression) -> tuple[str, Expression, int]:

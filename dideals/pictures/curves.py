@@ -31,7 +31,7 @@ def draw(figure: Figure, thing: Any, along: PathLike | None) -> None:
     if isinstance(thing, NumericSolution):
         _graph(figure, thing, along)
     elif along is not None:
-        _path(figure, thing, list(map(point_of, vertices_of(along))))
+        _path(figure, thing, along)
 
 
 def _floats(balls: list[Any]) -> list[complex]:
@@ -143,12 +143,12 @@ def _label(vertex: Number) -> str:
     return printable(text)
 
 
-def _path(figure: Figure, thing: Any, vertices: list[Number]) -> None:
+def _path(figure: Figure, thing: Any, along: PathLike) -> None:
     """It is drawn even if it meets a singular point: the picture shows where."""
     source = read_source(thing, None, None, None)
     if len(source.algebra.variables) > 1:
         raise Unsupported("a path is drawn only in one variable")
-    roots = _floats(singular_balls(source))
+    vertices, roots = list(map(point_of, vertices_of(along))), _floats(singular_balls(source))
     corners, name = _floats([vertex.ball(64) for vertex in vertices]), source.algebra.variables[0]
     figure.set_size_inches(5.6, 5)
     axes = _frame(figure, f"Re {name}", f"Im {name}")

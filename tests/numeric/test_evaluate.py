@@ -13,7 +13,7 @@ AIRY = ["3^(-2/3)/gamma(2/3)", "-3^(-1/3)/gamma(1/3)"]
 
 
 def holds(ball, value, digits=15):
-    with flint.ctx.workdps(digits + 600):
+    with flint.ctx.workdps(digits + 3000):
         wanted = acb(value())
         return ball.contains(wanted) and ball.rad() < abs(wanted) * arb(10) ** -digits
 
@@ -33,6 +33,17 @@ def holds(ball, value, digits=15):
         (("y'' + y = 0", "y'(1) = 1, y(1) = 0", 3), lambda: arb(2).sin()),
         (("Dx^2 + 1", {"y(0)": 0, "y'(0)": 1}, [0, 3]), lambda: arb(3).sin()),
         ((y(x).diff(x, 2) + y(x), {y(0): 1, y(x).diff(x).subs(x, 0): 0}, [2]), lambda: arb(2).cos()),
+        (
+            ("y'' = y; y(0) = gamma(1/3) and y'(0) = 0", None, 1),
+            lambda: arb.gamma_fmpq(fmpq(1, 3)) * arb(1).cosh(),
+        ),
+        (("{y'(x) = y(x), y(0) = 1}", None, 1), lambda: arb(1).exp()),
+        (("Dx^2 - 1", "{y(0) = 1, D(y)(0) = 1}", 1), lambda: arb(1).exp()),
+        (("Dx^2 - 1", "y[0] == 1, y'[0] == 1", 1), lambda: arb(1).exp()),
+        (("Dx^2 - 1", "(1, 1)", "[0, 1]"), lambda: arb(1).exp()),
+        (("Dx - 1", "[1 +/- 1e-30]", [0, 1]), lambda: arb(1).exp()),
+        (("Dx - 1", "y(0) = [1 +/- 1e-30]", 1), lambda: arb(1).exp()),
+        (("Dx^2 + 1", [0, 1], [0, "exp(-900)"]), lambda: arb(-900).exp().sin()),
         (("y' = y + x", [0], [0, 1]), lambda: arb(1).exp() - 2),
         (("y'' + y = sin(x)", [0, 0], [0, 2]), lambda: arb(2).sin() / 2 - arb(2).cos()),
         (("y' = log(x)", [0], [1, 1j, -1]), lambda: acb(2, -arb.pi())),
@@ -67,6 +78,17 @@ def test_a_path_and_its_reverse():
         assert all(e.contains(0) and e.rad() < 1e-24 for e in (back * there - there**0).entries())
 
 
+def test_conditions_of_a_system():
+    sine, cosine = evaluate("y' = z, z' = -y, z(1) = 1, y(1) = 0", None, 3)
+    assert holds(sine, lambda: arb(2).sin()) and holds(cosine, lambda: arb(2).cos())
+    with pytest.raises(dideals.InvalidInput, match="must give [yz], [yz]"):
+        evaluate("y' = z, z' = -y", "y(0) = 0, y'(0) = 1", 3)
+
+
+def test_a_small_row_keeps_its_digits():
+    assert holds(transition_matrix("Dx^2 + Dx", [0, 300])[1, 1], lambda: arb(-300).exp())
+
+
 def test_results_cross_processes():
     ball = evaluate("Dx - 1", [arb(1, 1e-40)], [0, 1], 30, timeout=60)
     assert holds(pickle.loads(pickle.dumps(ball)), lambda: arb(1).exp(), 30)
@@ -86,6 +108,8 @@ def test_results_cross_processes():
         (("Dx - 1", [1], [0, (1, 2)]), "one variable"),
         (("Dx - 1", [1], [0, 1], 0), "positive integer"),
         (("Dx - 1", [1], [0, 1], 10**7), "limit digits"),
+        (("y' = y, y(0) = 1", [2], [0, 1]), "once"),
+        (("y' = sqrt(x)", [0], [0, 1]), "right-hand side"),
         (("Sn - 1", [1], [0, 1]), "derivatives"),
         (("y' = sin(x)*y", [1], [0, 1]), "rational"),
         (("Dx^2", "y(0) = 1, y(1) = 1", [2]), "at one point"),

@@ -43,6 +43,19 @@ def test_balls_hold_the_value_in_both_directions():
             assert ball.contains(acb(fmpq(k, 3)).airy_ai()) and ball.rel_accuracy_bits() > 83
 
 
+def test_infinity():
+    f = NumericSolution(ARCTAN, [0, 1], 0)
+    assert f([math.inf, -mpmath.inf]) == pytest.approx([math.pi / 2, -math.pi / 2])
+    balls = evaluate(ARCTAN, [0, 1], [0, 1, "oo"], all_vertices=True)
+    assert list(map(complex, balls)) == pytest.approx([0, math.pi / 4, math.pi / 2])
+    g = NumericSolution("x*Dx + 1", [1], ["oo", 2])
+    assert g(4) == 0.25 == dideals.from_json(dideals.to_json(g))(4)
+
+
+def test_a_wide_ball_gives_its_midpoint():
+    assert NumericSolution("Dx - 1", [arb(1, 2)], 0)(1) == pytest.approx(math.e)
+
+
 def test_mpmath():
     sine = NumericSolution("y'' + y = 0", "y(0) = 0, y'(0) = 1")
     with mpmath.workdps(40):

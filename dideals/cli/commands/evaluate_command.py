@@ -7,7 +7,6 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import dideals
-from dideals.cli.commands.solve_command import equations_of
 from dideals.cli.problem import any_system_of, connection_of, positive_integer, set_values
 from dideals.cli.report import Remarked, Report, Section
 from dideals.errors import InvalidInput, ParseError
@@ -31,11 +30,11 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def compute(text: str, options: Namespace) -> Report:
-    from dideals.numeric.starting_data import listed
+    from dideals.numeric.starting_data import conditions_in, listed
 
     if options.path is None:
         raise InvalidInput('give the path, as in --path "0, 1"')
-    source, written = _problem(text, options)
+    source, written = _problem(text, options), conditions_in(text)[1]
     digits, path = options.digits, _numbers(listed(options.path, "the path"), options, "--path")
     if options.matrix:
         if options.initial is not None or written or options.all_vertices:
@@ -45,7 +44,7 @@ def compute(text: str, options: Namespace) -> Report:
         return [Section("matrix", matrix, title, [Printed(matrix, digits)])]
     if (options.initial is None) == (not written):
         raise InvalidInput('give the initial values once, as in --initial "1, 0"; or ask for the --matrix')
-    given = written or _numbers(listed(options.initial, "the initial values"), options, "--initial")
+    given = _numbers(listed(written or options.initial, "the initial values"), options, "--initial")
     found: Any = dideals.evaluate(source, given, path, digits, all_vertices=options.all_vertices)
     if not options.all_vertices:
         balls = found if isinstance(found, tuple) else [found]
@@ -68,52 +67,45 @@ def _printed(value: Any, digits: int) -> Any:
     )
 
 
-def _names_in_numbers(options: Namespace) -> set[str]:
-    words = re.findall(r"\b[^\W\d]\w*+(?!['′’]*[(\[])", f"{options.initial or ''} {options.path or ''}")
-    return set(words) - {"pi", "I", "oo"}
+def _names_in_numbers(text: str, options: Namespace) -> set[str]:
+    from dideals.numeric.starting_data import conditions_in
+
+    numbers = f"{conditions_in(text)[1]} {options.initial or ''} {options.path or ''}"
+    return set(re.findall(r"\b[^\W\d]\w*+(?!['′’]*[(\[])", numbers)) - {"pi", "I", "oo"}
 
 
-def _system(text: str, options: Namespace) -> Any:
-    if holds_matrices(text):
-        return connection_of(text, options)
-    return any_system_of(text, Namespace(**vars(options), given=None))
+def _system(text: str, options: Namespace, values: list[tuple[str, str]]) -> Any:
+    from dideals.numeric.starting_data import conditions_in
+
+    options = Namespace(**vars(options) | {"set": values, "given": None})
+    return (
+        connection_of(text, options)
+        if holds_matrices(text)
+        else any_system_of(conditions_in(text)[0], options)
+    )
+
+
+def _own_parameters(text: str, options: Namespace) -> set[str]:
+    system = _system(text, options, [])
+    return set(system.parameters if has_sides(system) else system.algebra.parameters)
 
 
 def parameters_of(text: str, options: Namespace) -> set[str]:
     """The names that `--set` can give a value: in the equations, in the initial values and in the path."""
-    generic = Namespace(**vars(options) | {"set": []})
-    if _states_conditions(text):
-        words = equations_of(text, generic).words
-        own = set(words.names) - {*words.variables, *words.arguments, *words.subscripted}
-    else:
-        system = _system(text, generic)
-        own = set(system.parameters if has_sides(system) else system.algebra.parameters)
-    return own | _names_in_numbers(options)
+    return _own_parameters(text, options) | _names_in_numbers(text, options)
 
 
-def _states_conditions(text: str) -> bool:
-    """Whether a part of it begins like y(0) = or y'(pi/2) =, with no variable in the brackets."""
-    parts = re.findall(r"(?:^|[,;\n{\[]|\band\b)\s*\w+['′’]*[(\[]([^=,]*)[)\]]\s*=", text)
-    return any(not re.search(r"(?<![\w.])(?!I\b)[^\W\d]\b", inner) for inner in parts)
-
-
-def _problem(text: str, options: Namespace) -> tuple[Any, dict[Any, Any]]:
-    """The system with the values of `--set`, and the conditions that stand in its text."""
-    from dideals.solve.problem.from_operators import with_conditions
-
-    if stated := _names_in_numbers(options).intersection(name for name, _ in options.set):
-        own = parameters_of(text, Namespace(**vars(options) | {"initial": None, "path": None}))
-        kept = [pair for pair in options.set if pair[0] not in stated - own]
-        options = Namespace(**vars(options) | {"set": kept})
-    if not _states_conditions(text):
-        return _system(text, options), {}
-    problem, conditions = with_conditions(equations_of(text, options), "")
-    return problem.equations, conditions
+def _problem(text: str, options: Namespace) -> Any:
+    """The system with those values of `--set` that are not just for the numbers."""
+    others = _names_in_numbers(text, options).intersection(name for name, _ in options.set)
+    others -= _own_parameters(text, options) if others else set()
+    return _system(text, options, [pair for pair in options.set if pair[0] not in others])
 
 
 def _numbers(items: list[Any], options: Namespace, flag: str) -> Any:
     """The numbers of an option, with the values of `--set`. Conditions become a dictionary."""
     from dideals.numeric.given_numbers import formula_in
+    from dideals.numeric.starting_data import equated
 
     def read(item: Any) -> Any:
         if isinstance(item, tuple):
@@ -123,7 +115,7 @@ def _numbers(items: list[Any], options: Namespace, flag: str) -> Any:
     values = set_values(options, formula_in)
     try:
         if flag == "--initial" and items and all(isinstance(each, str) and "=" in each for each in items):
-            pairs = [[side.strip() for side in each.split("=", 1)] for each in items]
+            pairs = equated(items)
             if len(dict(pairs)) < len(pairs):
                 raise InvalidInput("a condition is given twice")
             return {key: read(value) for key, value in pairs}
