@@ -90,11 +90,14 @@ class NumericSolution:
         """A ball that holds the value at a point, as from `evaluate`."""
         bits_for(digits)
         end, start = vertex_in(point), self._start
-        wide = self._route.is_wide or not start.is_exact
+        wide, level = self._route.is_wide or not start.is_exact, 0
 
         def state(precision: int) -> acb_mat:
+            nonlocal level
             assert isinstance(end, Number)
-            return start.combined(self._atlas(precision).values(end), precision)
+            # An attempt that repeated the last level would look as if more precision did not help.
+            level = _level(max(precision, level + 1))
+            return start.combined(self._atlas(level).values(end), precision)
 
         with long_integers():
             if isinstance(end, Number) and end.is_exact and self._route.rank:
@@ -129,11 +132,8 @@ class NumericSolution:
         gap = complex(math.nan)
         return [gap, *found, *[gap] * bool(route.path.end)][-len(points) :]
 
-    def _atlas(self, precision: int) -> Atlas:
-        """Precisions are rounded up to a few levels, so that calls share their disks."""
-        level, route = 128, self._route
-        while level < precision:
-            level += level // 2
+    def _atlas(self, level: int) -> Atlas:
+        route = self._route
 
         def reach(point: Number) -> acb_mat:
             return self._route_to([point]).carry(self._start.matrix(level), level)
@@ -222,6 +222,14 @@ class NumericSolution:
 
     def _repr_latex_(self) -> str:
         return for_notebook(self.latex(), "a solution")
+
+
+def _level(precision: int) -> int:
+    """Precisions are rounded up to a few levels, so that calls share their disks."""
+    level = 128
+    while level < precision:
+        level += level // 2
+    return level
 
 
 def _middle(ball: Ball) -> list[Ball]:

@@ -43,6 +43,11 @@ def test_balls_hold_the_value_in_both_directions():
             assert ball.contains(acb(fmpq(k, 3)).airy_ai()) and ball.rel_accuracy_bits() > 83
 
 
+def test_the_digits_are_reached_beside_a_narrow_ball():
+    f = NumericSolution("Dx^2 - 1", [arb(1, (1, -2000)), -1], 0)
+    assert all(f.ball(k, 105).rel_accuracy_bits() > 349 for k in range(60, 120, 4))
+
+
 def test_infinity():
     f = NumericSolution(ARCTAN, [0, 1], 0)
     assert f([math.inf, -mpmath.inf]) == pytest.approx([math.pi / 2, -math.pi / 2])
