@@ -70,6 +70,7 @@ nav:
       - guides/growth.md
       - guides/series.md
       - guides/numbers.md
+      - guides/monodromy.md
       - guides/geometry.md
       - guides/batches.md
       - guides/pictures.md

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import flint
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq
 
 from dideals.bounds import enforce
 from dideals.control import report
@@ -27,6 +27,7 @@ from dideals.numeric.connections.ball_connection import (
     Row,
     height,
 )
+from dideals.numeric.connections.integer_series import Rounded, summed
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import UNKNOWN, Ball, acb, acb_poly, arb
 
@@ -191,8 +192,10 @@ class Step:
             return unknown(rank)
         noise = int(max(map(magnitude, gains))) + 4
         bits = precision + 2 * noise + 2 * precision.bit_length()
-        rounded = [_Rounded(q, tops, bits, self.grain) for q, tops in equations]
-        total, largest, span = _summed(rounded, bits, noise)
+        rounded = [Rounded(q, tops, bits, self.grain) for q, tops in equations]
+        total, largest, span = summed(
+            rounded, [i for block in self.system.blocks for i in block], bits, noise
+        )
         with balls.precision(LOW):
             unit, count = arb(2) ** (1 - bits), len(largest)
             value, slope = sum(largest), sum(n * each for n, each in enumerate(largest))
@@ -203,94 +206,12 @@ class Step:
                 for row, floor in zip(rounded, floors, strict=True)
             ]
             radii = [arb(0, error) for error in self.errors(residuals)]
-        scale, is_real, found = arb(2) ** -bits, len(total) == rank**2, acb_mat(rank, rank)
+        scale, is_real, found = arb(2) ** -bits, len(total) == rank, acb_mat(rank, rank)
         for i, radius in enumerate(radii):
             for j in self.system.reach[i]:
-                real = total[i * rank + j] * scale + radius
-                found[i, j] = acb(real, 0 if is_real else total[(rank + i) * rank + j] * scale + radius)
+                real = total[i][j] * scale + radius
+                found[i, j] = acb(real, 0 if is_real else total[rank + i][j] * scale + radius)
         return found
-
-
-class _Rounded:
-    """`weight` times a row, in Gaussian integers, so that q(0) is the positive `leader`.
-
-    The rounding changes q by at most `slip`, and P by `drift`. `size` bounds the sum of all coefficients.
-    """
-
-    def __init__(self, q: BallPolynomial, tops: dict[int, BallPolynomial], bits: int, grain: int) -> None:
-        first = q[0].mid()
-        turn = acb(first.real.sgn()) if first.imag.is_zero() else first.conjugate()
-        shift = bits - int(magnitude(abs(first * turn)))
-        polynomials = [q, *tops.values()]
-        if all(value.is_exact() for each in polynomials for value in each.coeffs()):
-            # Short integers make the products cheap.
-            shift = min(shift, grain * max(map(len, polynomials)) * (1 if first.imag.is_zero() else 2))
-        self.weight, self.is_real = turn * arb(2) ** shift, True
-        self.size = fmpz(0)
-        self.q, self.slip = self._integers(q, True)
-        self.leader, self.drift = self.q[0][0], arb(0)
-        self.tops = {}
-        for column, top in tops.items():
-            self.tops[column], change = self._integers(top, False)
-            self.drift += change
-
-    def _integers(self, polynomial: BallPolynomial, leads: bool) -> tuple[list[tuple[fmpz, fmpz]], Ball]:
-        found, change = list[tuple[fmpz, fmpz]](), arb(0)
-        for value in (polynomial * self.weight).coeffs():
-            parts = value.real, value.imag
-            self.is_real = self.is_real and parts[1].is_zero()
-            real, imaginary = (part.mid().floor().unique_fmpz() for part in parts)
-            if leads and not found:
-                real, imaginary = max(real, fmpz(1)), fmpz(0)
-            if not (missed := value - acb(real, imaginary)).is_zero():
-                change += missed.abs_upper()
-            self.size += abs(real) + abs(imaginary)
-            found.append((real, imaginary))
-        return found, change
-
-
-def _summed(rows: list[_Rounded], bits: int, noise: int) -> tuple[list[fmpz], list[fmpz], int]:
-    """The entries of 2^bits·Ỹ(1), the largest entry of each term, and how many terms make the next one.
-
-    (n + 1)·q₀·Yₙ₊₁ = Σ (Pₖ − (n − k)·qₖ₊₁)·Yₙ₋ₖ. Imaginary parts, if there are any, lie below the real ones.
-    """
-    rank = len(rows)
-    size = rank if all(row.is_real for row in rows) else 2 * rank
-    span = max(1, *(len(row.q) - 1 for row in rows), *(len(t) for row in rows for t in row.tops.values()))
-    enforce("memory", span * size * (size + rank) * (bits // 8 + 32), "the size in bytes of a Taylor step")
-    weights, change = fmpz_mat(size, span * size), fmpz_mat(size, span * size)
-
-    def add(matrix: fmpz_mat, i: int, j: int, real: fmpz, imaginary: fmpz) -> None:
-        matrix[i, j] += real
-        if size > rank:
-            matrix[i + rank, j + rank] += real
-            matrix[i, j + rank] -= imaginary
-            matrix[i + rank, j] += imaginary
-
-    for i, row in enumerate(rows):
-        for j, top in row.tops.items():
-            for k, pair in enumerate(top):
-                add(weights, i, k * size + j, *pair)
-        for k, (real, imaginary) in enumerate(row.q[1:]):
-            add(weights, i, k * size + i, k * real, k * imaginary)
-            add(change, i, k * size + i, real, imaginary)
-    one, zero, count = fmpz(1) << bits, fmpz(0), size * rank
-    term = [one if i == j else zero for i in range(size) for j in range(rank)]
-    history, total, largest = term + [zero] * (count * (span - 1)), fmpz_mat(size, rank, term), [one]
-    leaders = [row.leader for row in rows] * (size // rank)
-    small, quiet = fmpz(1) << noise, 0
-    # Terms fall by about half each. The cap only keeps a surprise from looping: the bound holds anyway.
-    for n in range(1, 8 * bits + span):
-        table = (weights * fmpz_mat(span * size, rank, history)).tolist()
-        term = [v // d for values, d in zip(table, [n * e for e in leaders], strict=True) for v in values]
-        history = term + history[:-count]
-        total += fmpz_mat(size, rank, term)
-        weights -= change
-        largest.append(max(max(term), -min(term)))
-        quiet = quiet + 1 if largest[-1] < small else 0
-        if quiet >= span:
-            break
-    return total.entries(), largest, span
 
 
 def working(system: BallConnection, precision: int, *points: Point) -> int:

@@ -1,28 +1,28 @@
-"""The public `monodromy`. Each edge and each arc of the tree of loops is followed once."""
+"""The public `monodromy`."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import Unpack
 
 from flint import fmpq
 
-from dideals.control import Options, controlled, report
+from dideals.control import Options, controlled
 from dideals.errors import InvalidInput, Undecided
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, magnitude, to_digits
-from dideals.numeric.connections.matrix_steps import BallMatrix, chained, identity, unknown
+from dideals.numeric.connections.matrix_steps import BallMatrix, identity, unknown
 from dideals.numeric.connections.system_values import connection_of, vertex_of
 from dideals.numeric.given_numbers import Gaussian, Number
+from dideals.numeric.loops.loop_matrices import loop_matrices
 from dideals.numeric.loops.monodromy_list import Monodromy
 from dideals.numeric.loops.named_roots import named
 from dideals.numeric.loops.punctured_line import ZERO, PuncturedLine, SystemLine
-from dideals.numeric.loops.tree_of_loops import Node, centres_of, laid_out, polygons
+from dideals.numeric.loops.tree_of_loops import centres_of, laid_out, polygons
 from dideals.numeric.routes import read_source, scalar_equation
+from dideals.numeric.singular.singular_ends import End
 from dideals.numeric.stepping.exact_equation import ExactEquation
-from dideals.ode.local.points import shown
+from dideals.ode.local.points import differential_equation, shown
 from dideals.ore.arguments import Names, PointLike, SystemLike
 from dideals.ore.operator import Operator
 from dideals.ore.value import as_value
@@ -69,7 +69,7 @@ def monodromy(
         if not all(each.is_exact for each in start or ()):
             raise InvalidInput("the base point must be exact, not a ball")
         if isinstance(system, Operator):
-            line = PuncturedLine(scalar_equation(system))
+            line = PuncturedLine(scalar_equation(system), differential_equation(system))
         else:
             line = SystemLine(connection_of(system), start, way)
         if len(names) > 1:
@@ -109,85 +109,41 @@ def _located(line: PuncturedLine, base: Number) -> tuple[list[list[Ball]], list[
 
 
 def _on_line(line: PuncturedLine, base: Number, digits: int) -> Monodromy:
-    equation, places = line.equation, list[Operator | None]()
-    roots, centres, bits = _located(line, base)
+    equation, (roots, centres, bits) = line.equation, _located(line, base)
+    places, wanted, ends, count = dict[int, Operator](), set[int](), dict[int, End](), 0
     for (factor, _), own in zip(equation.factors, roots, strict=True):
+        numbers, count = range(count, count + len(own)), count + len(own)
         if line.is_listed(factor):
             exact = named(equation.field.whole(factor), equation.variable, own, bits)
-            places += [as_value(shown(each)) for each in exact]
-        else:
-            places += [None] * len(own)
+            places |= {k: as_value(shown(each)) for k, each in zip(numbers, exact, strict=True)}
+            wanted.update(() if line.is_apparent(exact[0]) else numbers)
+            if (end := line.regular_end(exact[0])) is not None:
+                ends[numbers[0]] = end
     nodes, stem = laid_out(centres), [] if base.gaussian else [base]
-    listed = [node for node in nodes if places[node.number] is not None]
+    order = [node.number for node in nodes if node.number in places]
 
     def compute(precision: int) -> list[BallMatrix]:
-        if not line.rank:
-            return [identity(0)] * (len(listed) + 1)
-        first = line.transition([*stem, Number(centres[0])], precision) if stem else identity(line.rank)
+        if not wanted or not line.rank:
+            return [identity(line.rank) for _ in range(len(order) + 1)]
         try:
-            return _matrices(_Paths(line, precision), first, nodes, listed)
+            found, last = loop_matrices(line, nodes, wanted, ends, precision)
+            if stem:
+                first = line.transition([base, Number(centres[0])], precision)
+                found, last = {k: first.solve(m * first) for k, m in found.items()}, first.solve(last * first)
         except ZeroDivisionError:
             return [unknown(line.rank)]
+        return [*(found[k] if k in found else identity(line.rank) for k in order), last]
 
-    matrices = to_digits(
-        compute, digits, nonzero=bool(line.rank), loss=8 * line.rank.bit_length() + 4 * len(nodes)
-    )
+    # Conjugating and multiplying lose more bits with each derivative and each point.
+    loss = min(8 * line.rank + 2 * line.rank * len(wanted), 160)
+    matrices = to_digits(compute, digits, nonzero=bool(line.rank), loss=loss)
     *finite, outer = polygons(nodes, centres[0])
-    loops = [
-        *(loop for node, loop in zip(nodes, finite, strict=True) if places[node.number] is not None),
-        outer,
-    ]
+    loops = [*(loop for node, loop in zip(nodes, finite, strict=True) if node.number in places), outer]
     vertices = {point: line.shown(Number(point)) for point in set().union(*loops)}
-    ends = [line.shown(base)] * len(stem)
+    ties = [line.shown(base)] * len(stem)
     return Monodromy(
-        zip(
-            [*(p for node in listed if (p := places[node.number]) is not None), math.inf],
-            matrices,
-            strict=True,
-        ),
+        zip([*map(places.__getitem__, order), math.inf], matrices, strict=True),
         line.shown(base),
         line.direction and tuple(Number(each).expression for each in line.direction),
-        [[*ends, *map(vertices.__getitem__, loop), *ends] for loop in loops],
+        [[*ties, *map(vertices.__getitem__, loop), *ties] for loop in loops],
     )
-
-
-class _Paths:
-    """Transition matrices. For a real equation, a path and its mirror image cost as much as one."""
-
-    def __init__(self, line: PuncturedLine, precision: int) -> None:
-        self.line, self.precision, self.known = line, precision, dict[tuple[Gaussian, ...], BallMatrix]()
-
-    def __call__(self, points: Sequence[Gaussian]) -> BallMatrix:
-        path, mirrored = tuple(points), tuple((x, -y) for x, y in points)
-        if path not in self.known:
-            if self.line.is_real and mirrored in self.known:
-                self.known[path] = self.known[mirrored].conjugate()
-            elif self.line.is_real and mirrored[::-1] in self.known:
-                self.known[path] = self.known[mirrored[::-1]].conjugate().inv()
-            else:
-                self.known[path] = self.line.transition(list(map(Number, path)), self.precision)
-        return self.known[path]
-
-    def on_ring(self, arc: Sequence[Gaussian], stops: set[Gaussian]) -> BallMatrix:
-        """An arc in the pieces that it shares with others: it is cut at the stops and on the real axis."""
-        cuts = [k for k, (x, y) in enumerate(arc) if k in (0, len(arc) - 1) or (x, y) in stops or not y]
-        return chained([self(arc[a : b + 1]) for a, b in pairwise(cuts)] or [identity(self.line.rank)])
-
-
-def _matrices(paths: _Paths, first: BallMatrix, nodes: list[Node], listed: list[Node]) -> list[BallMatrix]:
-    stops = {(x, sign * y) for node in nodes for x, y in node.edge for sign in (1, -1)}
-    needed = {node.number for node in listed}
-    for node in nodes:
-        if node.number in needed and node.parent is not None:
-            needed.add(node.parent)
-    ways: dict[int | None, BallMatrix] = {None: first}
-    for node in reversed(nodes):
-        if node.number in needed:
-            ways[node.number] = paths(node.edge) * paths.on_ring(node.arc, stops) * ways[node.parent]
-            report("ways to singular points", len(ways) - 1, len(needed))
-    found = []
-    for node in listed:
-        way = ways[node.number]
-        found.append(way.solve(paths.on_ring(node.ring, stops) * way))
-        report("loops", len(found), len(listed))
-    return [*found, chained(found).inv() if found else identity(paths.line.rank)]

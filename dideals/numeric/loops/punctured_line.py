@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count, pairwise
 from math import prod
 
 from flint import fmpq
 
-from dideals.errors import InvalidInput
+from dideals.bounds import limits
+from dideals.errors import InvalidInput, LimitExceeded, Unsupported
 from dideals.fields import polynomials
 from dideals.fields.field import Polynomial, RationalFunction
 from dideals.numeric.connections.ball_connection import BallConnection
@@ -17,11 +19,18 @@ from dideals.numeric.connections.matrix_steps import BallMatrix, along_segment, 
 from dideals.numeric.connections.system_paths import SystemPath, Vertex, true_poles, written
 from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.loops.named_roots import with_gaussians
+from dideals.numeric.singular.singular_ends import End, singular_end
 from dideals.numeric.stepping.continuation import along
 from dideals.numeric.stepping.exact_equation import ExactEquation
+from dideals.ode.equation import Equation
+from dideals.ode.local.exponents import local_operator
+from dideals.ode.local.series_coefficients import rows_of
+from dideals.ode.local.singular_points import holomorphic_exponents
 from dideals.symbolic.expressions import Expression
 
 ZERO: Gaussian = (fmpq(0), fmpq(0))
+# Where exponents differ by more, a ring is quicker than exact series.
+_TERMS = 50
 
 
 class PuncturedLine:
@@ -31,14 +40,31 @@ class PuncturedLine:
     origin: tuple[Gaussian, ...] | None = None
     direction: tuple[Gaussian, ...] | None = None
 
-    def __init__(self, equation: ExactEquation) -> None:
-        self.equation, self.rank = equation, equation.rank
+    def __init__(self, equation: ExactEquation, scalar: Equation | None = None) -> None:
+        self.equation, self.scalar, self.rank = equation, scalar, equation.rank
         # Whether conjugate paths have conjugate matrices.
         self.is_real = all(value.ball(64).imag.is_zero() for value in equation.values.values())
 
     def is_listed(self, factor: Polynomial) -> bool:
         """Whether the roots of one of the equation's factors get a matrix. Around the others it is 1."""
         return True
+
+    def is_apparent(self, point: RationalFunction) -> bool:
+        """Whether it is proved, at little cost, that all solutions are power series there."""
+        if self.scalar is None or len(point.field.symbols) > 1 or point.field.functions:
+            return False
+        equation = self.scalar.over(point.field)
+        rows = rows_of(local_operator(equation, point), equation.variable)
+        with suppress(LimitExceeded), limits(terms=_TERMS):
+            return holomorphic_exponents(rows, equation.order, equation.variable) is not None
+        return False
+
+    def regular_end(self, point: RationalFunction) -> End | None:
+        """The local basis at a rational point, if there is one and it is cheap."""
+        if self.scalar is not None and (rational := point.rational()) is not None:
+            with suppress(InvalidInput, LimitExceeded, Unsupported), limits(terms=_TERMS):
+                return singular_end(self.scalar, self.equation, Number.of(rational))
+        return None
 
     def transition(self, path: Sequence[Number], precision: int) -> BallMatrix:
         return along(self.equation, path, None, precision)

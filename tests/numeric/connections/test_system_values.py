@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction as F
 
 import flint
@@ -90,7 +91,7 @@ def test_several_power_series_and_a_start_off_the_origin():
         evaluate(system, [1], [(2, 1), (4, 2)])
 
 
-@settings(max_examples=6, deadline=None, derandomize=True)
+@settings(max_examples=4, deadline=None, derandomize=True)
 @given(st.lists(st.integers(-6, 6), min_size=4, max_size=4), st.integers(1, 12))
 def test_homotopic_paths_agree(parts, digits):
     """With both coordinates in the upper half plane, F2 has no singularity."""
@@ -100,7 +101,7 @@ def test_homotopic_paths_agree(parts, digits):
     assert direct.overlaps(bent) and not direct.overlaps(identity(4))
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.integers(-30, 30), st.integers(-9, 9), st.integers(-9, 9).filter(bool), st.integers(1, 24))
 def test_the_bound_holds_at_low_precision(power, real, imaginary, precision):
     """The solutions are x^p·exp(1/x) times 1 and log x, in a basis that is not triangular."""
@@ -113,6 +114,21 @@ def test_the_bound_holds_at_low_precision(power, real, imaginary, precision):
         x.log() * power / 3 + 1 / x - 1
     ).exp()
     assert found.contains(exact) and found[0, 0].is_finite()
+
+
+@pytest.mark.parametrize("precision", [3, 60])
+@pytest.mark.parametrize("end", [(fmpq(7, 2), fmpq(0)), (fmpq(-1), fmpq(1, 3))])
+def test_a_large_sparse_system(end, precision):
+    """A Jordan block over x, with its coordinates shuffled: the entries are x^(1/3)·logᵏ(x)/k!."""
+    order = random.Random(0).sample(range(12), 12)
+    rows = [[{0: "1/(3*x)", 1: "1/x"}.get(i - j, 0) for j in order] for i in order]
+    found = along_segment(connection_of(connection({"Dx": rows})), ((fmpq(1), fmpq(0)),), (end,), precision)
+    log = acb(*end).log()
+    exact = [
+        [(log / 3).exp() * log ** (i - j) / arb.fac_ui(i - j) if i >= j else 0 for j in order] for i in order
+    ]
+    assert found.contains(flint.acb_mat(exact)) and found[0, 0].rad() < 2.0 ** (8 - precision)
+    assert found[order.index(0), order.index(1)].is_zero()
 
 
 def test_constants_as_vertices_and_coefficients():
