@@ -87,7 +87,13 @@ def _explain(equation: ExactEquation, start: Number, end: Number, root: Ball, pr
     if meets:
         verb = "is" if start is end else "passes through"
         raise InvalidInput(f"{segment} {verb} the singular point {place}")
-    if precision >= _LAST:
+    # Liouville's inequality may need many bits, which roots of a low degree give cheaply.
+    if precision >= _LAST and not (
+        precision * equation.degree < _LAST << 4
+        and equation.norm
+        and start.minimal_polynomial
+        and end.minimal_polynomial
+    ):
         raise Undecided(
             f"{segment} passes through the singular point {place}, or too near to tell at {precision} bits"
         )

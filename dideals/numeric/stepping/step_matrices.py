@@ -103,7 +103,7 @@ def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Maj
 
 
 def _splitting_pays(recurrence: Recurrence, bits: int) -> bool:
-    """The threshold comes from `python -m benchmarks numerics`."""
+    """The threshold comes from `python -m benchmarks values`."""
     length = recurrence.unit.bit_length() + 12 * recurrence.order
     return recurrence.slack.is_zero() and bits > 2000 + recurrence.depth**2 * length
 

@@ -112,6 +112,7 @@ def test_a_path_that_grazes_a_singular_point_keeps_its_side(gap, turns):
         ("(x^2 + 1)*Dx - 1", ["-1/3", "1/3 + 2*I"]),
         ("(x^2 - 2)*Dx - 1", ["0", "pi"]),
         ("(x^2 - 2)*Dx - 1", ["sqrt(2) - I", "sqrt(2) + I*sqrt(3)"]),
+        ("(x^3 - 2)*Dx - 1", ["2^(1/3) - I", "2^(1/3) + I"]),
         ("(x^2 - 2)*Dx - 1", ["I", "sqrt(2)", "-I"]),
         ("(x - sqrt(2)*(1 + I))*Dx - 1/2", ["0", "2 + 2*I"]),
     ],

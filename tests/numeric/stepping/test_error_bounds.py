@@ -10,6 +10,7 @@ from dideals.numeric.stepping.block_sums import split_sums
 from dideals.numeric.stepping.exact_equation import ExactEquation
 from dideals.numeric.stepping.local_equation import Step
 from dideals.numeric.stepping.majorant import majorant
+from dideals.numeric.stepping.step_matrices import Expansion, transition
 from dideals.numeric.stepping.taylor_terms import series
 
 # The solution that begins with 1 at 0, and is otherwise flat there.
@@ -72,3 +73,12 @@ def test_a_small_leading_coefficient_enlarges_the_error():
 
 def test_a_disk_with_a_singular_point_has_no_majorant():
     assert unit_step("(9 - 10*x)*Dx - 1").majorant is None
+
+
+@pytest.mark.parametrize("text", KNOWN)
+@pytest.mark.parametrize("precision", [2, 11, 30])
+def test_the_matrices_of_a_step_carry_its_error(text, precision):
+    step, point = unit_step(text), acb(0.5, -0.75)
+    end, inside = transition(step, precision, None), Expansion(step, precision).at(point)
+    with ctx.workprec(400):
+        assert end[0, 0].contains(KNOWN[text](acb(1))) and inside[0, 0].contains(KNOWN[text](point))
