@@ -118,6 +118,7 @@ class Algebraic:
             ours - theirs if self.degree == other.degree and other.mapped(1, ours - theirs) == self else None
         )
 
+    @cached_property
     def conjugate(self) -> Algebraic:
         return among(self.polynomial, lambda: self.ball().conjugate()) if self.side else self
 

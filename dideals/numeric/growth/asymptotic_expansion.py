@@ -18,6 +18,7 @@ from dideals.numeric.growth.written_growth import (
     constant_in,
     expansion_in,
     in_sympy,
+    modulus_in,
     scale_in,
 )
 from dideals.numeric.stored_balls import BALL_READERS, write_ball
@@ -115,7 +116,7 @@ class AsymptoticExpansion(_Stored):
         """The argument of the O term; 0 if the terms give the sequence exactly from some index on."""
         if self._remainder is None:
             return in_sympy(rational(0))
-        return scale_in(SympyForm(self.variable, self._digits), self._remainder)
+        return modulus_in(SympyForm(self.variable, self._digits), self._remainder)
 
     def to_sympy(self) -> Expression:
         """The sum of the terms, with the midpoints of their constants and no O term.

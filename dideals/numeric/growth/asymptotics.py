@@ -21,7 +21,7 @@ from dideals.numeric.growth.forced_sequence import forced_of, homogeneous
 from dideals.numeric.growth.given_sequence import GivenSequence, Unknowns, sequence_of
 from dideals.numeric.growth.limit_constants import constants_of
 from dideals.numeric.growth.modes import Mode, levels_of
-from dideals.numeric.growth.truncations import Truncation
+from dideals.numeric.growth.truncations import LOST_BY_TERM, Truncation
 from dideals.numeric.growth.written_growth import Scale
 from dideals.ode.morphisms import integer, scalar
 from dideals.ode.sequences.terms import by_index
@@ -53,7 +53,7 @@ def _sizes(sequence: GivenSequence, level: list[Mode]) -> Iterator[_Size]:
         if not index:
             return log == solution
         if mode not in known or index >= known[mode].count:
-            with precision(128 + 8 * index):
+            with precision(128 + LOST_BY_TERM * 2 * index):
                 known[mode] = Truncation(mode, sequence.rows(), 2 * index + 2)
         ball = known[mode].series[solution][log][index]
         return not (ball.is_zero() or ball.contains(0) and mode.exact.vanishes(solution, index, log))
@@ -136,7 +136,7 @@ class _Expander:
     def expansion(self, digits: int, loss: int = 0) -> AsymptoticExpansion:
         rows = to_digits(self.constants, digits, wide=not self.sequence.is_exact, loss=loss)
         name, is_real, terms = self.sequence.equation.variable, self.sequence.is_real, []
-        sizes, level = self._first(len(rows) + 1), self.levels[self.place]
+        sizes = self._first(len(rows) + 1)
         for size, row in zip(sizes, rows, strict=False):
             for scale, constant in sorted(zip(size.scales, row, strict=True), key=lambda pair: pair[0].order):
                 constant = acb(constant.real) if is_real and not scale.side else constant
@@ -144,9 +144,8 @@ class _Expander:
         rest = sizes[-1] if len(sizes) > len(rows) else None
         if rest is None and self.place + 1 < len(self.levels):
             # The series have ended, and so are solutions.
-            level = self.levels[self.place + 1]
-            rest = next(_sizes(self.sequence, level))
-        remainder = rest and Scale(level[0].rate.modulus(), rest.power, rest.log)
+            rest = next(_sizes(self.sequence, self.levels[self.place + 1]))
+        remainder = rest and min(rest.scales, key=lambda scale: scale.order)
         return AsymptoticExpansion(name, tuple(terms), remainder, is_real, digits)
 
 

@@ -9,7 +9,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from dideals.bounds import enforce
-from dideals.errors import InvalidInput
+from dideals.errors import InvalidInput, Unsupported
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.holonomic.annihilator import annihilator
 from dideals.holonomic.minimal import integer_roots
@@ -85,6 +85,8 @@ def homogeneous(
         raise InvalidInput(f"the parameter {symbol} has no value")
     left = operator(sympy.Add(*(c * function.func(n + k) for k, c in enumerate(coefficients))))
     killer = annihilator(side, shifts=[n.name])
+    if killer.algebra.parameters:
+        raise Unsupported(f"the recurrence of the right-hand side {side} needs coefficients that are not algebraic")
     own, own_terms = scalar(left, "asymptotics", (SHIFT,))
     algebra, terms = scalar(killer * left, "asymptotics", (SHIFT,))
     start = max(

@@ -16,10 +16,11 @@ from typing import NamedTuple
 from flint import acb_mat, ctx
 
 from dideals.bounds import enforce
+from dideals.numeric.accuracy import magnitude
 from dideals.numeric.growth.given_sequence import GivenSequence
 from dideals.numeric.growth.modes import Mode, Rate, first_difference
-from dideals.numeric.growth.truncations import Rows, Truncation, acb_poly, real
-from dideals.symbolic.proofs.balls import Ball, acb, arb, precision
+from dideals.numeric.growth.truncations import LOST_BY_TERM, Rows, Truncation, acb_poly, real
+from dideals.symbolic.proofs.balls import Ball, acb, arb, excludes_zero, precision
 
 # The precision of the bounds.
 _ROUGH = 64
@@ -44,13 +45,13 @@ def _stays_below(lower: Rate, upper: Rate, start: int) -> bool:
     return bool(slopes[first] + sum(value.max(0) for s, value in slopes.items() if s < first) < 0)
 
 
-def _drift(row: list[Ball], start: int) -> Ball | None:
-    """A ball that holds n·log|p(n)/(its leading term)| for all n ≥ start, where that is near 1."""
-    x = arb(0).union(1 / arb(start))
-    slope = acb_poly(row[1:])(x) / row[0]
-    size = slope.abs_upper()
+def _drift(row: list[Ball], start: int) -> tuple[Ball, Ball] | None:
+    """b and C with log|p(n)/(its leading term)| = b/n ± C/n² for all n ≥ start, if that is within 1/2 of 1."""
+    x, first = arb(0).union(1 / arb(start)), row[1] / row[0] if len(row) > 1 else acb(0)
+    second = (acb_poly(row[2:])(x) / row[0]).abs_upper()
+    size = first.abs_upper() + second / start
     # |log|1 + z| − Re z| ≤ |z|² for |z| ≤ 1/2.
-    return slope.real + arb(0, 1) * size**2 / start if 2 * size < start else None
+    return (first.real, second + size**2) if 2 * size < start else None
 
 
 class _Bounds(NamedTuple):
@@ -58,6 +59,8 @@ class _Bounds(NamedTuple):
 
     residuals: list[Ball]
     responses: list[Ball]
+    # The power of n at which the changes from each mode fall.
+    exponents: dict[Mode, Ball]
 
     @property
     def total(self) -> Ball:
@@ -69,16 +72,18 @@ def _assigned(values: list[Ball]) -> list[tuple[Ball, int]]:
     return [(value, row) for row, value in enumerate(sorted(each.upper() for each in values), 1)]
 
 
-def _bounds(parts: list[Truncation], rows: Rows, start: int, determinant: Ball) -> _Bounds | Ball | None:
-    """None if the start is too early; a number if the series lack that many powers of n."""
+def _bounds(
+    parts: list[Truncation], rows: Rows, start: int, determinant: Ball
+) -> _Bounds | dict[Mode, int] | None:
+    """None if the start is too early; if series are too short, the powers of n that each lacks."""
     n, order, degree = arb(start), len(rows) - 1, len(rows[0]) - len(rows[-1])
     trailing, leading = _drift(rows[0], start), _drift(rows[-1], start)
     if trailing is None or leading is None:
         return None
     # By Abel's identity the determinant, over the rates, falls at most as n^(−fall).
-    fall = (leading - trailing + degree * (1 + arb(0, 1) / start)).upper()
+    fall = leading[0] - trailing[0] + degree
     floor = determinant.abs_lower() * abs(rows[0][0] / rows[-1][0]) * n**degree
-    floor /= 2 * ((2 * abs(fall) + abs(degree)) / start).exp()
+    floor /= 2 * ((2 * abs(fall) + 2 * abs(degree) + leading[1] + trailing[1]) / (start - 1)).exp()
 
     each = [part for part in parts for _ in part.series]
     powers = [part.power.real + (part.mode.logarithms - 1) / n.log() for part in each]
@@ -95,17 +100,19 @@ def _bounds(parts: list[Truncation], rows: Rows, start: int, determinant: Ball) 
         slopes.append(sum((powers[k] for k in others), slope + fall - degree))
 
     excess = {part: real(part.top - (len(rows[-1]) - 1)) for part in parts}
-    decays = (
-        power + excess[part] - arb(part.count) / part.mode.ramification
+    steepest = _greatest(slopes)
+    exponents = {
+        part.mode: steepest + power + excess[part] - arb(part.count) / part.mode.ramification
         for power, part in zip(powers, each, strict=True)
-    )
-    exponent = _greatest(slopes) + _greatest(decays)
-    if not exponent < -2:
-        return exponent + 2
+    }
+    if not (exponent := _greatest(exponents.values())) < -2:
+        return {mode: max(math.floor(float(value.upper())) + 4, 0) for mode, value in exponents.items()}
     # The sum of (n/start)^exponent from the start on; the leading coefficient is half its first term or more.
     length = 1 + n / (-exponent - 1)
-    residuals = {part: part.residual(start) * n ** excess[part] * 2 / abs(rows[-1][0]) for part in parts}
-    return _Bounds([residuals[part] for part in each], [value * length / floor for value in cofactors])
+    residuals = {part: part.residual(start)[0] * n ** excess[part] * 2 / abs(rows[-1][0]) for part in parts}
+    return _Bounds(
+        [residuals[part] for part in each], [value * length / floor for value in cofactors], exponents
+    )
 
 
 class Constants(NamedTuple):
@@ -136,44 +143,82 @@ def _read_off(
     return Constants(found, {part.mode: part for part in parts})
 
 
+def _lead(upper: Rate, lower: Rate, start: int) -> int:
+    """About the bits by which one rate outgrows another, from half the start to the start."""
+
+    def logarithm(rate: Rate, n: int) -> Ball:
+        slow = sum(value.ball().real * arb(n) ** real(s) for s, value in rate.exponential)
+        return real(rate.factorial) * arb(n + 1).lgamma() + n * abs(rate.base.ball()).log() + slow
+
+    first, last = (logarithm(upper, n) - logarithm(lower, n) for n in (start // 2, start))
+    return int(float(last - first) / math.log(2))
+
+
+def _first_start(sequence: GivenSequence, levels: list[list[Mode]], place: int) -> int:
+    # The exact terms cost about start, and the series count², where start^count must pass 2^precision.
+    start = max(int(ctx.prec**1.4) // 2, 32 * sequence.equation.order, sequence.start)
+    rate = levels[place][0].rate
+    pairs = [(rate, level[0].rate) for level in levels[:place]]
+    pairs += [(level[0].rate, rate) for level in levels[place + 1 :]]
+    with precision(_ROUGH + ctx.prec):
+        while not all(_stays_below(lower, upper, start) for lower, upper in pairs):
+            sequence.check_size(start := 2 * start)
+    return start
+
+
+def _shortfalls(parts: list[Truncation], bounds: _Bounds, goals: dict[Mode, int]) -> dict[Mode, float]:
+    """The bits by which the residual of each mode is too large."""
+    modes, response = [part.mode for part in parts for _ in part.series], sum(bounds.responses)
+    products = {mode: each * response for mode, each in zip(modes, bounds.residuals, strict=True)}
+    return {mode: magnitude(each.upper()) + goals[mode] for mode, each in products.items()}
+
+
 def constants_of(
     sequence: GivenSequence, levels: list[list[Mode]], place: int, depth: int
 ) -> Constants | None:
     """Those of one level, provided that the constants of the levels before it are zero.
 
-    The series reach `depth` powers of n or more. None asks for more than the precision in force.
+    Its series reach `depth` powers of n or more. None asks for more than the precision in force.
     """
-    bits, order, modes = ctx.prec, sequence.equation.order, [mode for level in levels for mode in level]
-    # The exact terms cost about start, and the series count², where start^count must pass 2^bits.
-    start = max(int(bits**1.4) // 2, 16 * order, sequence.start)
-    reach = max(depth, int(bits / math.log2(start / (2 + bits / 40))) + order + 2)
-    rate, shared = levels[place][0].rate, sum(a.rate.base == b.rate.base for a in modes for b in modes)
-    pairs = [(rate, level[0].rate) for level in levels[:place]]
-    pairs += [(level[0].rate, rate) for level in levels[place + 1 :]]
-    with precision(_ROUGH + bits):
-        while not all(_stays_below(*pair, start) for pair in pairs):
-            sequence.check_size(start := 2 * start)
-    while True:
-        sequence.check_size(start)
-        # Solutions with one base differ by powers of 1/n, and those cancel in the determinant.
-        with precision(bits + (shared // 2 + 2) * start.bit_length() + 2 * order):
-            counts = [reach * mode.ramification for mode in modes]
-            enforce("work", order * sum(c * c for c in counts) * (1 + bits // 64), "the work of the series")
-            rows = sequence.rows()
-            parts = [Truncation(mode, rows, count) for mode, count in zip(modes, counts, strict=True)]
-            for _ in range(3):
-                matrix = acb_mat([column for part in parts for column in part.columns(start)]).transpose()
-                if not (determinant := matrix.det()).is_finite():
-                    return None
-                with precision(_ROUGH):
-                    bounds = _bounds(parts, rows, start, determinant)
-                if isinstance(bounds, _Bounds):
-                    if determinant.contains(0):
-                        return None
-                    if bounds.total < arb(2) ** (8 - bits):
-                        return _read_off(sequence, parts, levels[place], start, matrix, bounds)
-                elif bounds is not None:
-                    reach += int(float(bounds))
-                    break
+    bits, order, level = ctx.prec, sequence.equation.order, levels[place]
+    modes, start = [mode for each in levels for mode in each], _first_start(sequence, levels, place)
+    # A solution that has died out needs a residual that is small, but not tiny.
+    goals = {m: max(bits - 8 - max(_lead(level[0].rate, m.rate, start), 0), order + 2) for m in modes}
+    gain = math.log2(start / (2 + order + bits / 40))
+    reach = {m: max(depth * (m in level), int((goals[m] + 4 * order) / gain) + 4) for m in modes}
+    # Solutions with one base differ by powers of 1/n, and those cancel in the determinant.
+    close = sum(a.multiplicity * b.multiplicity for a in modes for b in modes if a.rate[:2] == b.rate[:2])
+    known: dict[Mode, Truncation] = {}
+    lost = ((close - order) // 2 + 3) * (start.bit_length() + 2) + 4 * order
+    with precision(bits + lost + LOST_BY_TERM * depth * level[0].ramification):
+        rows = sequence.rows()
+        is_real = all(each.imag.is_zero() for row in rows for each in row)
+        while True:
+            sequence.check_size(start)
+            counts = {mode: reach[mode] * mode.ramification for mode in modes}
+            work = order * sum(count**2 for count in counts.values()) * (1 + bits // 64)
+            enforce("work", work, "the work of the series")
+            for mode, count in counts.items():
+                if mode not in known or known[mode].count < count:
+                    mirrors = (each for each in known.values() if is_real and each.mode.mirrors(mode))
+                    mirror = next((each for each in mirrors if each.count >= count), None)
+                    known[mode] = Truncation(mode, rows, count, mirror)
+            parts = list(known.values())
+            matrix = acb_mat([column for part in parts for column in part.columns(start)]).transpose()
+            if not excludes_zero(determinant := matrix.det()):
+                return None
+            with precision(_ROUGH):
+                bounds = _bounds(parts, rows, start, determinant)
+            if bounds is None:
                 start *= 2
-        reach += reach // 2
+            elif isinstance(bounds, dict):
+                reach = {mode: reach[mode] + bounds[mode] for mode in modes}
+            elif max((lacks := _shortfalls(parts, bounds, goals)).values()) <= 0 and bounds.total < 0.5:
+                return _read_off(sequence, parts, level, start, matrix, bounds)
+            else:
+                for part in parts:
+                    # More terms help only well inside the circle that bounds the residual best.
+                    mode, own = part.mode, math.log2(start / part.residual(start)[1])
+                    more = (lacks[mode] + float(bounds.exponents[mode])) / (own + 1) if own >= 3 else 0
+                    reach[mode] += min(math.ceil(more) + 1, reach[mode]) if more > 0 else 0
+                start *= 2

@@ -26,11 +26,6 @@ class Rate(NamedTuple):
     base: Algebraic
     exponential: tuple[tuple[Fraction, Algebraic], ...]
 
-    def modulus(self) -> Rate:
-        return Rate(
-            self.factorial, self.base.modulus, tuple((s, a.real) for s, a in self.exponential if a.real)
-        )
-
 
 def first_difference(first: Rate, second: Rate) -> tuple[Fraction, int]:
     """The first s at which the moduli differ, 2 for the factorial and 1 for the base, and the sign there.
@@ -45,7 +40,7 @@ def first_difference(first: Rate, second: Rate) -> tuple[Fraction, int]:
             gap = abs(a.ball()) - abs(b.ball())
         if not gap.contains(0):
             return Fraction(1), 1 if gap > 0 else -1
-        if a != b.conjugate() and a.modulus != b.modulus:
+        if a != b.conjugate and a.modulus != b.modulus:
             return Fraction(1), 1 if b.modulus < a.modulus else -1
     ours, theirs = dict(first.exponential), dict(second.exponential)
     for s in sorted({*ours, *theirs}, reverse=True):
@@ -113,6 +108,11 @@ class Mode:
     def logarithms(self) -> int:
         """More than any power of the logarithm in the series."""
         return sum(self.resonances.values())
+
+    def mirrors(self, other: Mode) -> bool:
+        """Whether the two come from one exact exponent, and are complex conjugates."""
+        ours, theirs = ([m.rate.base, m.power, *(a for _, a in m.rate.exponential)] for m in (self, other))
+        return self.exact is other.exact and all(a.conjugate == b for a, b in zip(ours, theirs, strict=True))
 
 
 def _modes(equation: Equation, embedding: Embedding) -> Iterator[Mode]:

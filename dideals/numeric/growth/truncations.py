@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
 from math import factorial
+from operator import mul
 from typing import Any, TypeAlias
 
 import flint
@@ -25,6 +26,8 @@ Rows: TypeAlias = list[list[Ball]]
 # FLINT's types for these have no annotations.
 _FLINT: Any = flint
 acb_poly, acb_series, arb_poly = _FLINT.acb_poly, _FLINT.acb_series, _FLINT.arb_poly
+# About the bits that the balls lose with each term of a series.
+LOST_BY_TERM = 8
 
 
 def real(value: Fraction) -> Ball:
@@ -41,9 +44,12 @@ def _series_length(length: int) -> Iterator[None]:
 
 
 class Truncation:
-    """The first `count` terms of the solutions of a mode, at the precision in force."""
+    """The first `count` terms of the solutions of a mode, at the precision in force.
 
-    def __init__(self, mode: Mode, rows: Rows, count: int) -> None:
+    For a real recurrence, a `mirror` may have as many terms of the conjugate mode.
+    """
+
+    def __init__(self, mode: Mode, rows: Rows, count: int, mirror: Truncation | None = None) -> None:
         self.mode, self.rows, self.count, self.order = mode, rows, count, len(rows) - 1
         self.factorial, self.base, self.power = (
             real(mode.rate.factorial),
@@ -54,50 +60,51 @@ class Truncation:
         sizes = {k: len(row) - 1 + mode.rate.factorial * k for k, row in enumerate(rows) if row}
         self.top = max(sizes.values())
         self._delays = {k: int((self.top - size) * mode.ramification) for k, size in sizes.items()}
+        self._length = count + mode.exact.lowest
         # [solution][m][i] is fᵢₘ.
-        self.series = self._solved()
+        self.series: list[list[list[Ball]]] = (
+            self._solved()
+            if mirror is None
+            else [[[each.conjugate() for each in row[:count]] for row in table] for table in mirror.series]
+        )
 
     def _in_t(self, values: list[Ball], delay: int = 0) -> Ball:
         """A polynomial in x, times a power of t."""
         q = self.mode.ramification
         spread = [0] * (delay + q * len(values))
         spread[delay::q] = values
-        return acb_poly(spread).truncate(self.count + self.mode.exact.lowest)
+        return acb_series(spread[: self._length], prec=self._length)
 
     def _shifts(self) -> Iterator[tuple[Ball, Ball, Ball]]:
         """For each k the series bₖ, (1 + kx)^(−1/q) and log(1 + kx)."""
-        q, length = self.mode.ramification, self.count + self.mode.exact.lowest
-        logarithms, found = acb_poly(), []
-        with _series_length(length + q):
-            for k in range(self.order + 1):
-                logarithm = acb_series([1, k], prec=length // q + 2).log()
-                logarithms += (own := self._in_t(logarithm.coeffs()))
-                if k not in self._delays:
-                    continue
-                inner = logarithms * self.factorial + own * self.power
-                for (s, _), (power, value) in zip(self.mode.rate.exponential, self.exponential, strict=True):
-                    inner += self._in_t((logarithm * power).exp().coeffs()[1:], int(q - s * q)) * value
-                ratio = acb_poly(acb_series(inner.coeffs(), prec=length).exp().coeffs())
-                weight = (self._in_t(self.rows[k], self._delays[k]) * ratio).truncate(length) * self.base**k
-                found.append((weight, self._in_t((-logarithm / q).exp().coeffs()), own))
-        return iter(found)
+        q, logarithms = self.mode.ramification, self._in_t([])
+        for k in range(self.order + 1):
+            logarithm = acb_series([1, k], prec=self._length // q + 2).log()
+            logarithms += (own := self._in_t(logarithm.coeffs()))
+            if k not in self._delays:
+                continue
+            inner = logarithms * self.factorial + own * self.power
+            for (s, _), (power, value) in zip(self.mode.rate.exponential, self.exponential, strict=True):
+                inner += self._in_t((logarithm * power).exp().coeffs()[1:], int(q - s * q)) * value
+            weight = self._in_t(self.rows[k], self._delays[k]) * inner.exp() * self.base**k
+            yield weight, self._in_t((-logarithm / q).exp().coeffs()), own
 
     def _solved(self) -> list[list[list[Ball]]]:
         """Frobenius' method. What vanishes by the theory is passed over, and never tested in balls."""
         mode, lowest = self.mode, self.mode.exact.lowest
-        weights, steps, logarithms = zip(*self._shifts(), strict=True)
+        with _series_length(self._length + 2):
+            weights, steps, logarithms = zip(*self._shifts(), strict=True)
         width, zero = mode.logarithms, acb(0)
         series = [[[zero] * self.count for _ in range(width)] for _ in range(mode.multiplicity)]
         residuals = [[acb_poly() for _ in range(width)] for _ in series]
         for i in range(self.count):
             # images[d] is what tⁱ·log(n)ᵐ/m! adds to log(n)^(m − d)/(m − d)!.
-            length, parts = self.count + lowest - i, weights
-            images = [sum(parts[1:], parts[0]).right_shift(lowest)]
-            for d in range(1, width):
-                parts = tuple(
-                    (a * b.truncate(length)).truncate(length) for a, b in zip(parts, logarithms, strict=True)
-                )
-                images.append(sum(parts[1:], parts[0]).right_shift(lowest) * acb(fmpq(1, factorial(d))))
+            images, parts = [], weights
+            with _series_length(self._length - i):
+                for d in range(width):
+                    parts = tuple(map(mul, parts, logarithms)) if d else parts
+                    images.append(acb_poly((sum(parts[1:], parts[0]) / factorial(d)).coeffs()[lowest:]))
+                weights = tuple(map(mul, weights, steps))
             depth = mode.resonances.get(i, 0)
             for solution, (values, rests) in enumerate(zip(series, residuals, strict=True)):
                 if not i:
@@ -109,9 +116,6 @@ class Truncation:
                     for d in range(width - m):
                         rests[m] += images[d] * values[m + d][i]
                     rests[m] = rests[m].right_shift(1)
-            weights = tuple(
-                (a * b.truncate(length)).truncate(length - 1) for a, b in zip(weights, steps, strict=True)
-            )
             if self.count > 100:
                 report("series", i + 1, self.count)
         return series
@@ -163,10 +167,11 @@ class Truncation:
         t, logarithm = 1 / arb(reach - self.order).root(self.mode.ramification), logarithm + arb(n).log()
         return swell.exp() * sum(p(t) * logarithm**m / factorial(m) for m, p in enumerate(self._majorants[0]))
 
-    def residual(self, n: int) -> Ball:
+    def residual(self, n: int) -> tuple[Ball, int]:
         """R with |L·solution| ≤ R·|G(m)|·m^top·(n/m)^(count/q)·(log(m)/log(n))^(logarithms − 1) for m ≥ n.
 
         As a function of t it has a zero of known order, so Schwarz's lemma bounds it from any larger circle.
+        The best of those comes with it, as 1/|x|.
         """
         q, reach, best = self.mode.ramification, 2 * self.order, arb.pos_inf()
         while reach <= n:
@@ -177,4 +182,4 @@ class Truncation:
             elif best.is_finite():
                 break
             reach *= 2
-        return best
+        return best, reach // 2

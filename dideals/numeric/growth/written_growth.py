@@ -12,13 +12,16 @@ import sympy
 from flint import fmpz, fmpz_poly
 
 from dideals.numeric.growth.algebraic_numbers import Algebraic, among, rational
-from dideals.numeric.growth.modes import Rate
+from dideals.numeric.growth.modes import Rate, first_difference
 from dideals.numeric.stored_balls import Printed
 from dideals.ore.write.text import LATEX, Style, signed_sum
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.balls import Ball, acb, arb, enclose, precision
 
-_ZERO, _ONE = rational(0), rational(1)
+_ZERO = rational(0)
+_PARTS = {"abs": "modulus", "re": "real", "im": "imaginary"}
+# The degree up to which a short formula is sought for these; its cost grows with the square of the degree.
+_SHORT = 12
 
 
 class Scale(NamedTuple):
@@ -94,7 +97,8 @@ class SympyForm:
 
     def call(self, name: str, argument: Any) -> Any:
         # SymPy would take seconds to look for a closed form of the angle of a root.
-        return getattr(sympy, name)(argument, evaluate=name not in ("arg", "cos"))
+        function = sympy.Abs if name == "abs" else getattr(sympy, name)
+        return function(argument, evaluate=name not in ("arg", "cos", *_PARTS))
 
     def power(self, base: Any, exponent: Any) -> Any:
         return base**exponent
@@ -183,7 +187,10 @@ class TextForm:
             return _Piece(f"{argument}!")
         if self.is_latex and name == "sqrt":
             return _Piece(rf"\sqrt{{{argument}}}")
-        command = {"O": "O", "acos": r"\arccos"}.get(name, "\\" + name) if self.is_latex else name
+        if self.is_latex and name == "abs":
+            return _Piece(f"|{argument}|")
+        commands = {"O": "O", "acos": r"\arccos", "re": r"\operatorname{Re}", "im": r"\operatorname{Im}"}
+        command = commands.get(name, "\\" + name) if self.is_latex else name
         return _Piece(command + self.style.bracket(str(argument)))
 
     def power(self, base: _Piece, exponent: _Piece) -> _Piece:
@@ -228,38 +235,55 @@ def constant_in(form: Any, value: Ball) -> Any:
     return form.total([form.product([form.decimal(part), *unit]) for part, unit in kept or parts[:1]])
 
 
-def _powers(form: Any, pairs: Sequence[tuple[Any, Algebraic]]) -> tuple[list[Any], list[Any]]:
+def _part(form: Any, number: Algebraic, name: str) -> Any:
+    """The number itself for no name; else its "abs", "re" or "im", as such if it has no short formula."""
+    if not name:
+        return form.number(number)
+    if not number.side or number.degree <= _SHORT or number.half_turns is not None:
+        value = getattr(number, _PARTS[name])
+        if not number.side or value.degree <= 2 or _radical(value) is not None:
+            return form.number(value)
+    return form.call(name, form.number(number))
+
+
+def _powers(form: Any, pairs: Sequence[tuple[Any, Algebraic]], name: str = "") -> tuple[list[Any], list[Any]]:
     """The factors above and below the bar."""
     above, below = [], []
     for base, exponent in pairs:
-        if exponent.fraction is not None and exponent.fraction < 0:
-            below.append(form.power(base, form.number(exponent.mapped(-1))))
-        elif exponent:
-            above.append(form.power(base, form.number(exponent)))
+        value = exponent.real if name else exponent
+        if value.fraction is not None and value.fraction < 0:
+            below.append(form.power(base, form.number(value.mapped(-1))))
+        elif value:
+            above.append(form.power(base, _part(form, exponent, name)))
     return above, below
 
 
-def _slow_terms(form: Any, pairs: Sequence[tuple[Fraction, Algebraic]]) -> list[Any]:
-    return [
-        form.product([form.number(a), form.power(form.n, form.number(rational(s)))]) for s, a in pairs if a
-    ]
+def _slow_terms(form: Any, rate: Rate, name: str) -> list[Any]:
+    kept = ((s, a) for s, a in rate.exponential if not name or getattr(a, _PARTS[name]))
+    return [form.product([_part(form, a, name), form.power(form.n, form.number(rational(s)))]) for s, a in kept]
 
 
-def _rate(form: Any, rate: Rate) -> tuple[list[Any], list[Any]]:
+def _rate(form: Any, rate: Rate, is_modulus: bool) -> tuple[list[Any], list[Any]]:
     above, below = _powers(form, [(form.call("factorial", form.n), rational(rate.factorial))])
-    above += [form.power(form.number(rate.base), form.n)] * (rate.base != _ONE)
-    if rate.exponential:
-        above.append(form.call("exp", form.total(_slow_terms(form, rate.exponential))))
+    if str(base := _part(form, rate.base, "abs" * is_modulus)) != "1":
+        above.append(form.power(base, form.n))
+    if parts := _slow_terms(form, rate, "re" * is_modulus):
+        above.append(form.call("exp", form.total(parts)))
     return above, below
 
 
-def _size(form: Any, power: Algebraic, log: int) -> tuple[list[Any], list[Any]]:
-    return _powers(form, [(form.n, power), (form.call("log", form.n), rational(log))])
+def _size(form: Any, scale: Scale, is_modulus: bool) -> tuple[list[Any], list[Any]]:
+    pairs = [(form.n, scale.power), (form.call("log", form.n), rational(scale.log))]
+    return _powers(form, pairs, "re" * is_modulus)
 
 
-def scale_in(form: Any, scale: Scale, *factors: Any) -> Any:
-    (a, b), (c, d) = _rate(form, scale.rate), _size(form, scale.power, scale.log)
+def scale_in(form: Any, scale: Scale, *factors: Any, is_modulus: bool = False) -> Any:
+    (a, b), (c, d) = _rate(form, scale.rate, is_modulus), _size(form, scale, is_modulus)
     return form.product([*factors, *a, *c], [*b, *d])
+
+
+def modulus_in(form: Any, scale: Scale) -> Any:
+    return scale_in(form, scale, is_modulus=True)
 
 
 def _angle(form: Any, base: Algebraic) -> Any:
@@ -276,12 +300,12 @@ def _angle(form: Any, base: Algebraic) -> Any:
 
 def _oscillating(form: Any, constant: Ball, scale: Scale, is_real: bool) -> list[Any]:
     """The factors of a term over its modulus. In a real sequence they stand for the conjugate term too."""
-    base, exponential = scale.rate.base, scale.rate.exponential
+    base = scale.rate.base
     phase = [_angle(form, base)] if base.side else []
     sign = [form.power(form.number(rational(-1)), form.n)] * (not base.side and base < _ZERO)
-    phase += _slow_terms(form, [(s, a.imaginary) for s, a in exponential])
+    phase += _slow_terms(form, scale.rate, "im")
     if scale.power.side:
-        phase.append(form.product([form.number(scale.power.imaginary), form.call("log", form.n)]))
+        phase.append(form.product([_part(form, scale.power, "im"), form.call("log", form.n)]))
     if not (phase and is_real):
         wave = [form.call("exp", form.product([form.i, form.total(phase)]))] if phase else []
         return [constant_in(form, constant), *sign, *wave]
@@ -306,11 +330,11 @@ def expansion_in(form: Any, terms: Sequence[tuple[Ball, Scale]], rest: Scale | N
                     if is_plain
                     else _oscillating(form, constant, scale, is_real)
                 )
-                above, below = _size(form, scale.power if is_plain else scale.power.real, scale.log)
+                above, below = _size(form, scale, not is_plain)
                 parts.append(form.product([*factors, *above], below))
-    if rest is not None and rest.rate == rate.modulus():
-        parts.append(form.call("O", form.product(*_size(form, rest.power, rest.log))))
+    if rest is not None and not first_difference(rest.rate, rate)[1]:
+        parts.append(form.call("O", form.product(*_size(form, rest, True))))
         rest = None
-    above, below = _rate(form, rate if is_plain else rate.modulus())
+    above, below = _rate(form, rate, not is_plain)
     found = form.product([*above, form.total(parts)] if len(parts) > 1 else [*parts, *above], below)
-    return found if rest is None else form.total([found, form.call("O", scale_in(form, rest))])
+    return found if rest is None else form.total([found, form.call("O", modulus_in(form, rest))])

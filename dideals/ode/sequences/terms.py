@@ -67,7 +67,9 @@ def _companion(row: list[Entry]) -> ScaledRows[Entry]:
 def _matrix_power(matrix: fmpz_mat, exponent: int) -> fmpz_mat:
     total, done, forecast = matrix, 1, Forecast(exponent, "a power of the companion matrix", 4)
     for bit in bin(exponent)[3:]:
-        forecast.note(done, sum(int(entry.bit_length()) for entry in total.entries()))
+        # Until the zeros of the matrix are filled, its size grows more quickly than it will.
+        if done >= 2 * matrix.nrows() - 2:
+            forecast.note(done, sum(int(entry.bit_length()) for entry in total.entries()))
         total, done = total * total * matrix if bit == "1" else total * total, 2 * done + int(bit)
     return total
 

@@ -150,6 +150,11 @@ def test_equal_moduli_are_decided_exactly():
     assert (len(apart.terms), apart.remainder) == (1, 5**n)
 
 
+def test_roots_of_high_degree_are_named():
+    text = str(asymptotics("Sn^3 + Sn + 1", [0, 0, 1], digits=3))
+    assert text.startswith("-0.556*cos(n*arg(a) + 0.722)*abs(a)^n + O(b^n) where a^3 + a + 1 = 0, a ~ 0.341")
+
+
 def test_a_sequence_of_a_factor_gets_its_own_expansion():
     motzkin = "(n + 4)*Sn^2 - (2*n + 5)*Sn - 3*n - 3"
     found = asymptotics(dideals.lclm(motzkin, APERY), [1, 1, 2, 4], 2)
@@ -198,6 +203,7 @@ def test_many_terms_have_the_exact_ratios():
         (("Sn - a", [1]), dideals.InvalidInput, "parameter a has no value"),
         (("Sn - 2", ["a"]), dideals.InvalidInput, "a has no value"),
         (("Sn - pi", [1]), dideals.Unsupported, "must be algebraic"),
+        (("a(n+1) = a(n) + sin(n)", [1]), dideals.Unsupported, "not algebraic"),
         (("Dx - 1", [1]), dideals.InvalidInput, "in a shift"),
         (("Sn^2 - 2", [1]), dideals.InvalidInput, "too few initial values"),
         (("Sn - 2", [1, 3]), dideals.InvalidInput, "contradict"),
