@@ -86,7 +86,9 @@ def homogeneous(
     left = operator(sympy.Add(*(c * function.func(n + k) for k, c in enumerate(coefficients))))
     killer = annihilator(side, shifts=[n.name])
     if killer.algebra.parameters:
-        raise Unsupported(f"the recurrence of the right-hand side {side} needs coefficients that are not algebraic")
+        raise Unsupported(
+            f"the recurrence of the right-hand side {side} needs coefficients that are not algebraic"
+        )
     own, own_terms = scalar(left, "asymptotics", (SHIFT,))
     algebra, terms = scalar(killer * left, "asymptotics", (SHIFT,))
     start = max(

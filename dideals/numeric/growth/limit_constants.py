@@ -46,7 +46,7 @@ def _stays_below(lower: Rate, upper: Rate, start: int) -> bool:
 
 
 def _drift(row: list[Ball], start: int) -> tuple[Ball, Ball] | None:
-    """b and C with log|p(n)/(its leading term)| = b/n ± C/n² for all n ≥ start, if that is within 1/2 of 1."""
+    """b and C with log|p(n)/(its leading term)| = b/n ± C/n² for all n ≥ start, if that is near 0."""
     x, first = arb(0).union(1 / arb(start)), row[1] / row[0] if len(row) > 1 else acb(0)
     second = (acb_poly(row[2:])(x) / row[0]).abs_upper()
     size = first.abs_upper() + second / start
@@ -150,8 +150,9 @@ def _lead(upper: Rate, lower: Rate, start: int) -> int:
         slow = sum(value.ball().real * arb(n) ** real(s) for s, value in rate.exponential)
         return real(rate.factorial) * arb(n + 1).lgamma() + n * abs(rate.base.ball()).log() + slow
 
-    first, last = (logarithm(upper, n) - logarithm(lower, n) for n in (start // 2, start))
-    return int(float(last - first) / math.log(2))
+    with precision(2 * _ROUGH):
+        first, last = (logarithm(upper, n) - logarithm(lower, n) for n in (start // 2, start))
+        return int(float(last - first) / math.log(2))
 
 
 def _first_start(sequence: GivenSequence, levels: list[list[Mode]], place: int) -> int:
@@ -160,7 +161,7 @@ def _first_start(sequence: GivenSequence, levels: list[list[Mode]], place: int) 
     rate = levels[place][0].rate
     pairs = [(rate, level[0].rate) for level in levels[:place]]
     pairs += [(level[0].rate, rate) for level in levels[place + 1 :]]
-    with precision(_ROUGH + ctx.prec):
+    with precision(4 * _ROUGH):
         while not all(_stays_below(lower, upper, start) for lower, upper in pairs):
             sequence.check_size(start := 2 * start)
     return start
@@ -190,11 +191,11 @@ def constants_of(
     close = sum(a.multiplicity * b.multiplicity for a in modes for b in modes if a.rate[:2] == b.rate[:2])
     known: dict[Mode, Truncation] = {}
     lost = ((close - order) // 2 + 3) * (start.bit_length() + 2) + 4 * order
+    sequence.check_size(start)
     with precision(bits + lost + LOST_BY_TERM * depth * level[0].ramification):
         rows = sequence.rows()
         is_real = all(each.imag.is_zero() for row in rows for each in row)
         while True:
-            sequence.check_size(start)
             counts = {mode: reach[mode] * mode.ramification for mode in modes}
             work = order * sum(count**2 for count in counts.values()) * (1 + bits // 64)
             enforce("work", work, "the work of the series")
@@ -210,7 +211,7 @@ def constants_of(
             with precision(_ROUGH):
                 bounds = _bounds(parts, rows, start, determinant)
             if bounds is None:
-                start *= 2
+                sequence.check_size(start := 2 * start)
             elif isinstance(bounds, dict):
                 reach = {mode: reach[mode] + bounds[mode] for mode in modes}
             elif max((lacks := _shortfalls(parts, bounds, goals)).values()) <= 0 and bounds.total < 0.5:
@@ -221,4 +222,4 @@ def constants_of(
                     mode, own = part.mode, math.log2(start / part.residual(start)[1])
                     more = (lacks[mode] + float(bounds.exponents[mode])) / (own + 1) if own >= 3 else 0
                     reach[mode] += min(math.ceil(more) + 1, reach[mode]) if more > 0 else 0
-                start *= 2
+                sequence.check_size(start := 2 * start)

@@ -260,7 +260,9 @@ def _powers(form: Any, pairs: Sequence[tuple[Any, Algebraic]], name: str = "") -
 
 def _slow_terms(form: Any, rate: Rate, name: str) -> list[Any]:
     kept = ((s, a) for s, a in rate.exponential if not name or getattr(a, _PARTS[name]))
-    return [form.product([_part(form, a, name), form.power(form.n, form.number(rational(s)))]) for s, a in kept]
+    return [
+        form.product([_part(form, a, name), form.power(form.n, form.number(rational(s)))]) for s, a in kept
+    ]
 
 
 def _rate(form: Any, rate: Rate, is_modulus: bool) -> tuple[list[Any], list[Any]]:

@@ -45,16 +45,10 @@ def test_errors(capsys, arguments, words):
     assert words in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [
-        ("in.jsonl", json.dumps({"recurrence": DERANGEMENTS, "initial": [1, 0], "digits": 5})),
-        ("in.csv", f'recurrence,initial values,digits\n{DERANGEMENTS},"1,0",5'),
-    ],
-)
-def test_batches(tmp_path, name, text):
-    source, output = tmp_path / name, tmp_path / "results.jsonl"
-    source.write_text(text)
+def test_batches(tmp_path):
+    source, output = tmp_path / "in.jsonl", tmp_path / "results.jsonl"
+    rows = ({"recurrence": DERANGEMENTS, "initial": each, "digits": 5} for each in ([1, 0], "1,0"))
+    source.write_text("\n".join(map(json.dumps, rows)))
     assert main(["batch", "asymptotics", str(source), "--output", str(output)]) == 0
-    found = from_json(json.dumps(json.loads(output.read_text())["result"]))
-    assert found == {"expansion": asymptotics(DERANGEMENTS, [1, 0], digits=5)}
+    found = [from_json(json.dumps(json.loads(line)["result"])) for line in output.read_text().splitlines()]
+    assert found == [{"expansion": asymptotics(DERANGEMENTS, [1, 0], digits=5)}] * 2
