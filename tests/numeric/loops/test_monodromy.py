@@ -10,6 +10,7 @@ from flint import acb, acb_poly, arb
 from dideals import InvalidInput, connection, examples, from_json, monodromy, to_json, transition_matrix
 from dideals.numeric.connections.matrix_steps import chained, identity
 from dideals.numeric.given_numbers import Number
+from dideals.ore.operator import as_function, unpack
 
 GAUSS = examples.gauss("1/3", "1/5", "5/7")
 
@@ -59,7 +60,6 @@ def winding(loop, point):
         "x*(x - 1)*(x + 1)*(x - 2)",
         "(x^2 + 1)*(x^2 + 4)*x",
         "x^3 - x - 1",
-        "(x - 1)^3*10^33 - 2",
         "(x^2 - 2)*(10^20*x - 141421356237309504880)",
         "(x - I)*(x^2 - sqrt(2))",
         "(x - pi)*(x - 3)",
@@ -73,6 +73,19 @@ def test_each_loop_goes_round_its_place_alone(poles):
     assert table == [*([int(a is b) for a in places] for b in places), [-1] * len(places)]
     if "10^" not in poles:
         check_loops(source, found, 4)
+
+
+def test_a_cluster_that_floats_cannot_resolve():
+    found = monodromy("((x - 1)^3*10^60 - 2)*Dx^2 - 1/10^30", 4)
+    roots = [1 + arb(2).root(3) / 10**20 * (acb(2 * k) / 3).exp_pi_i() for k in range(3)]
+    for (place, _), loop in zip(found[:-1], found.loops, strict=False):
+        # The constants are replaced by the floats that select them, since SymPy is slow to write such roots.
+        value = as_function(*unpack(place))
+        at = [acb(1j if c.near is None else c.near) for c in reversed(value.field.tower)]
+        top = sum(math.prod(map(pow, at, powers)) * c for powers, c in value.numerator.terms())
+        named = [int(abs(top / value.denominator.coeffs()[0] - root) < 1e-30) for root in roots]
+        assert [winding(loop, root) for root in roots] == named and sum(named) == 1
+    assert len(found) == 4
 
 
 @pytest.mark.parametrize("seed", range(2))
