@@ -241,7 +241,7 @@ def _from_sympy(value: Expression) -> Number:
     if value.free_symbols:
         names = ", ".join(sorted(map(str, value.free_symbols)))
         raise InvalidInput(f"{value} is no number: {names} has no value")
-    if value.has(sympy.nan) or value.is_finite is False:
+    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         raise InvalidInput(f"expected a finite number, not {value}")
     if value.has(sympy.Float):
         value = exact(value)
