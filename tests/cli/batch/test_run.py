@@ -103,7 +103,12 @@ def test_text_and_json_lines_among_bad_ones(batch):
 
 
 @pytest.mark.parametrize(
-    "command", [name for name in COMMANDS if name not in ("annihilator", "guess", "telescope")]
+    "command",
+    [
+        name
+        for name in COMMANDS
+        if name not in ("annihilator", "asymptotics", "evaluate", "guess", "telescope")
+    ],
 )
 def test_each_command_stores_what_it_prints_as_json(batch, capsys, command):
     batch.write("y'' = a*y")

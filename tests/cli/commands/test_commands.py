@@ -97,7 +97,12 @@ def test_telescope(run):
 
 
 @pytest.mark.parametrize(
-    "command", [name for name in COMMANDS if name not in ("annihilator", "symmetries", "guess")]
+    "command",
+    [
+        name
+        for name in COMMANDS
+        if name not in ("annihilator", "asymptotics", "evaluate", "symmetries", "guess")
+    ],
 )
 def test_latex(run, command):
     over = ["--over", "x"] if command == "telescope" else []

@@ -58,3 +58,9 @@ def test_a_batch(tmp_path):
     records = list(map(json.loads, (tmp_path / "out").read_text().splitlines()))
     values = [from_json(json.dumps(record["result"]))["value"] for record in records]
     assert list(map(complex, values)) == pytest.approx([math.e] * 2) and values[1].rad() < 1e-40
+
+
+def test_a_system_in_latex(capsys):
+    path = ["--path", "(0, 0), (1, 1)", "--digits", "3"]
+    assert main(["evaluate", "Dx - y, Dy - x", "--initial", "1", *path, "--latex"]) == 0
+    assert capsys.readouterr().out == "% The value\n\\[ [2.72 \\pm 1.72 \\cdot 10^{-3}] \\]\n"
