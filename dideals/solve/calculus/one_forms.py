@@ -123,7 +123,7 @@ def quadrature(
             left = [a + b for a, b in zip(left, plain, strict=True)]
         else:
             total += found
-    return total + _along_path([joined(entry, variables) for entry in left], variables, singular)
+    return total + along_path([joined(entry, variables) for entry in left], variables, singular)
 
 
 def _exactly(parts: Sequence[dict[Expression, Expression]], variables: Sequence[Expression]) -> Expression:
@@ -170,7 +170,7 @@ def _points(size: int) -> Iterator[Sequence[int]]:
         yield [random.randrange(1, height) for _ in range(size)]
 
 
-def _along_path(
+def along_path(
     form: Sequence[Expression], variables: Sequence[Expression], singular: Sequence[Expression]
 ) -> Expression:
     """Definite integrals from an ordinary point, along each axis in turn."""

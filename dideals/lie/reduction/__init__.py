@@ -1,0 +1,1 @@
+"""Using symmetries. `formulas` (normal forms, the test for zero) and `potentials` (quadratures) serve all."""

@@ -1,0 +1,94 @@
+"""The potential of a closed one-form: in closed form if one is found, else with Integrals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy
+
+from dideals.errors import DivisionByZero, Undecided, Unsupported
+from dideals.lie.reduction.formulas import derived, placed, tidy, vanishes
+from dideals.solve.calculus import one_forms
+from dideals.solve.calculus.integrals import integrate
+from dideals.symbolic.bridge.rational_functions import is_rational
+from dideals.symbolic.expressions import Expression, is_finite
+
+# The operations in an integrand that is not rational, beyond which no closed form is sought.
+LONGEST = 150
+_FAILURES = (Unsupported, Undecided, DivisionByZero)
+
+
+@lru_cache(512)
+def antiderivative(integrand: Expression, variable: Expression) -> Expression:
+    """What has no closed form stays an Integral. Put values into it with `formulas.placed`."""
+    constant, rest = tidy(integrand).as_independent(variable, as_Add=False)
+    if constant == 0 or rest == 1:
+        return constant * variable
+    if is_rational(rest, [variable]) or rest.count_ops() <= LONGEST:
+        with suppress(*_FAILURES):
+            found = one_forms.analytic(integrate(rest, variable), [variable])
+            if not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
+                return sympy.Add(*(constant * term for term in sympy.Add.make_args(found)))
+    return constant * sympy.Integral(rest, variable)
+
+
+def without(expression: Expression, variable: Expression) -> Expression | None:
+    """The expression written without a variable, if it is proved not to depend on it."""
+    if variable not in expression.free_symbols:
+        return expression
+    if vanishes(derived(expression, {variable: sympy.S.One})):
+        for value in (1, 0, 2, sympy.S.Half, 3):
+            with suppress(DivisionByZero):
+                found = placed(expression, {variable: sympy.S(value)})
+                if is_finite(found) and vanishes(found - expression):
+                    return tidy(found)
+    return None
+
+
+def by_turns(form: Sequence[Expression], variables: Sequence[Expression]) -> Expression | None:
+    """The potential by one variable after another; None unless each Integral holds its own variable alone."""
+    left = {variable: tidy(entry) for variable, entry in zip(variables, form, strict=True)}
+    total, moving = sympy.S.Zero, set(variables)
+    if all(is_rational(entry, variables) for entry in left.values()) and len(variables) > 1:
+        with suppress(*_FAILURES):
+            found = one_forms.quadrature(list(left.values()), variables)
+            if not found.has(sympy.Integral, sympy.RootSum, sympy.CRootOf):
+                return found
+    while pending := [variable for variable, entry in left.items() if entry != 0]:
+        for variable in sorted(pending, key=lambda each: _difficulty(left[each], each)):
+            found = antiderivative(left[variable], variable)
+            fresh = found.atoms(sympy.Integral) - left[variable].atoms(sympy.Integral)
+            if any(len(each.free_symbols & moving) > 1 for each in fresh):
+                continue
+            rests = {
+                other: without(tidy(entry - derived(found, {other: sympy.S.One})), variable)
+                for other, entry in left.items()
+                if other != variable
+            }
+            if None not in rests.values():
+                total, left = total + found, rests
+                break
+        else:
+            return None
+    return total
+
+
+def _difficulty(integrand: Expression, variable: Expression) -> tuple[bool, int]:
+    own = integrand.as_independent(variable, as_Add=False)[1]
+    return not is_rational(own, [variable]), own.count_ops()
+
+
+def potential(form: Sequence[Expression], variables: Sequence[Expression]) -> Expression:
+    """A function whose derivatives by the variables are the entries of a form, which must be closed.
+
+    The last resort is a definite integral along the axes. Raises Unsupported if it has no point to start at.
+
+    >>> x, y = sympy.symbols("x y")
+    >>> potential([y * sympy.exp(x * y), x * sympy.exp(x * y) + y**y], [x, y])
+    exp(x*y) + Integral(y**y, y)
+    """
+    form = [sympy.S(entry) for entry in form]
+    found = by_turns(form, variables)
+    return one_forms.along_path(list(map(tidy, form)), variables, ()) if found is None else found
