@@ -1,1 +1,1 @@
-"""Using symmetries. `formulas` (normal forms, the test for zero) and `potentials` (quadratures) serve all."""
+"""Using symmetries. `tidying` (normal forms, the test for zero) and `potentials` (quadratures) serve all."""

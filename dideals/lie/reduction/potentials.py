@@ -9,7 +9,7 @@ from functools import lru_cache
 import sympy
 
 from dideals.errors import DivisionByZero, Undecided, Unsupported
-from dideals.lie.reduction.formulas import derived, placed, tidy, vanishes
+from dideals.lie.reduction.tidying import derived, placed, tidy, vanishes
 from dideals.solve.calculus import one_forms
 from dideals.solve.calculus.integrals import integrate
 from dideals.symbolic.bridge.rational_functions import is_rational
@@ -22,7 +22,7 @@ _FAILURES = (Unsupported, Undecided, DivisionByZero)
 
 @lru_cache(512)
 def antiderivative(integrand: Expression, variable: Expression) -> Expression:
-    """What has no closed form stays an Integral. Put values into it with `formulas.placed`."""
+    """What has no closed form stays an Integral. Put values into it with `tidying.placed`."""
     constant, rest = tidy(integrand).as_independent(variable, as_Add=False)
     if constant == 0 or rest == 1:
         return constant * variable

@@ -4,8 +4,8 @@ import pytest
 import sympy
 from sympy import Function, I, Integral, Rational, atan, cos, exp, log, sin, sqrt, tan
 
-from dideals.lie.reduction.formulas import derived, placed, tidy, vanishes
 from dideals.lie.reduction.potentials import potential
+from dideals.lie.reduction.tidying import derived, placed, tidy, vanishes
 
 x, y, a = sympy.symbols("x y a")
 f = Function("f")
