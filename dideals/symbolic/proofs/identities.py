@@ -51,32 +51,30 @@ def decide(expression: Expression) -> bool | None:
     """True if an identity makes it zero. False if it is a rational function of symbols and algebraic
     numbers that is not zero. Else None.
     """
-    standard = _standard(Contiguity().reduced([expression])[0])
-    if not is_finite(
-        standard.xreplace(dict.fromkeys(standard.atoms(sympy.Integral, sympy.Sum), sympy.S.One))
-    ):
+    plain = standard(Contiguity().reduced([expression])[0])
+    if not is_finite(plain.xreplace(dict.fromkeys(plain.atoms(sympy.Integral, sympy.Sum), sympy.S.One))):
         return None
     try:
-        return _Generators(standard).verdict()
+        return _Generators(plain).verdict()
     except (DivisionByZero, _TooLarge):
         return None
 
 
 @lru_cache(maxsize=4096)
-def _standard(part: Expression) -> Expression:
+def standard(part: Expression) -> Expression:
     """The same value, in fewer kinds of functions."""
     if part is sympy.GoldenRatio:
         return (1 + sympy.sqrt(5)) / 2
     if part.is_Add or part.is_Mul or part.is_Pow:
-        return part.func(*map(_standard, part.args))
+        return part.func(*map(standard, part.args))
     if isinstance(part, sympy.re | sympy.im) and isinstance(root := part.args[0], sympy.CRootOf):
         other = sympy.conjugate(root)
         return (root + other) / 2 if isinstance(part, sympy.re) else (root - other) / (2 * sympy.I)
     if not part.is_Function or not all(isinstance(each, sympy.Expr) for each in part.args):
         return part
-    call = part.func(*(sympy.expand(_standard(each)) for each in part.args))
+    call = part.func(*(sympy.expand(standard(each)) for each in part.args))
     if call.func != part.func:
-        return _standard(call)
+        return standard(call)
     if isinstance(call, sympy.log):
         return _logarithm(call.args[0])
     if isinstance(call, sympy.gamma):
@@ -84,7 +82,7 @@ def _standard(part: Expression) -> Expression:
     if call.func in _GAMMAS:
         above, below = _GAMMAS[call.func](*call.args)
         if not any(may_be_integer(each) and not each.is_positive for each in above):
-            return _standard(sympy.Mul(*map(sympy.gamma, above)) / sympy.Mul(*map(sympy.gamma, below)))
+            return standard(sympy.Mul(*map(sympy.gamma, above)) / sympy.Mul(*map(sympy.gamma, below)))
     for kinds, target in (
         ((TrigonometricFunction, HyperbolicFunction), sympy.exp),
         (INVERSES, sympy.log),
@@ -92,7 +90,7 @@ def _standard(part: Expression) -> Expression:
         ((sympy.fibonacci, sympy.lucas), sympy.sqrt),
     ):
         if isinstance(call, kinds) and not (plain := call.rewrite(target, deep=False)).has(call):
-            return _standard(plain)
+            return standard(plain)
     return sympy.expand_func(call, deep=False) if isinstance(call, sympy.polygamma | sympy.harmonic) else call
 
 
@@ -111,7 +109,7 @@ def _gamma(argument: Expression) -> Expression:
     base = argument - whole
     is_upper = rest.could_extract_minus_sign() if rest else 2 * base > 1
     if is_upper and not argument.is_integer:
-        return sympy.pi / _standard(sympy.sin(sympy.pi * argument)) / _gamma(1 - argument)
+        return sympy.pi / standard(sympy.sin(sympy.pi * argument)) / _gamma(1 - argument)
     rise = sympy.Mul(*(base + k for k in range(min(whole, 0), max(whole, 0))))
     return sympy.gamma(base) * (rise if whole > 0 else 1 / rise)
 
