@@ -75,6 +75,7 @@ if TYPE_CHECKING:
 FORMAT, VERSION = "dideals", 1
 _SOLUTION = ("equation", "initial", "path", "conditions")
 _VECTORS = "dideals.lie.algebra.vectors"
+_LINEARISATION = "dideals.lie.reduction.linearising.linearisation"
 _GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
 
@@ -176,6 +177,8 @@ def _write(value: object) -> Json:
         return _generators().write_generators(value, _write)
     if any(is_instance(value, _GROWTH, name) for name in ("AsymptoticExpansion", "AsymptoticTerm")):
         return import_module(_GROWTH).write_asymptotic(value)
+    if is_instance(value, _LINEARISATION, "Linearisation"):
+        return import_module(_LINEARISATION).write_linearisation(value)
     if is_sympy(value):
         return {"type": "expression", "text": str(value), "tree": _trees().write_expression(value)}
     if isinstance(value, list):
@@ -473,6 +476,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     **BALL_READERS,
     "asymptotic expansion": lambda data: import_module(_GROWTH).read_asymptotic(data),
     "asymptotic term": lambda data: import_module(_GROWTH).read_asymptotic(data),
+    "linearisation": lambda data: import_module(_LINEARISATION).read_linearisation(data),
     "monodromy": lambda data: read_monodromy(data, _read),
     "tuple": _read_tuple,
     "record": lambda data: {key: _read(entry) for key, entry in entry_of(data, "entries", dict).items()},

@@ -27,6 +27,9 @@ from dideals.lie.determining.jet_space import Inconsistent
 from dideals.lie.determining.prolongation import ATTEMPTS, Determining, determining_system
 from dideals.lie.determining.signs import regions, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
+from dideals.lie.reduction.linearising.criterion import obstacle
+from dideals.lie.reduction.linearising.linear_maps import linearisation_of
+from dideals.lie.reduction.linearising.linearisation import Linearisation
 from dideals.ore.algebra import OutOfDerivatives
 from dideals.ore.arguments import Names
 from dideals.ore.write.text import for_notebook, stacked
@@ -232,17 +235,50 @@ class Symmetries:
         return sympy.ImmutableMatrix(self._exported(self._abstract[0].killing_form()))
 
     @property
+    def _scalar_order(self) -> int | None:
+        """n, if the equations amount to y⁽ⁿ⁾ = f(x, y, …) with one smooth f."""
+        form = self._determining.form
+        is_one = not form.relations and not self._determining.open_factors and len(form.rules) == 1
+        return min(form.rules)[0] if is_one and len(self.coordinates) == 2 else None
+
+    @property
     def is_second_order_ode(self) -> bool:
         """Whether the equations amount to y'' = f(x, y, y') with one smooth f, as Lie's list needs."""
-        form = self._determining.form
-        is_one = not form.relations and not self._determining.open_factors
-        return is_one and len(self.coordinates) == 2 and list(form.rules) == [(2, 0)]
+        return self._scalar_order == 2
+
+    def _why_not_linearisable(self) -> str | None:
+        if (order := self._scalar_order) is None or order < 2:
+            raise InvalidInput(
+                "this is defined only for one ODE of order two or more, with a single smooth branch"
+            )
+        return obstacle(order, self.dimension, lambda: self._abstract[0])
 
     @property
     def is_linearisable(self) -> bool:
-        """Whether a point transformation takes a second-order ODE to y'' = 0. Else raises InvalidInput."""
-        self._require_second_order()
-        return self.dimension == 8
+        """Whether a point transformation makes an ODE of order 2 or more linear. Else raises InvalidInput."""
+        return self._why_not_linearisable() is None
+
+    def linearisation(self, **options: Unpack[Options]) -> Linearisation:
+        """A point transformation that makes an ODE of order 2 or more linear, and the linear equation.
+
+        Raises InvalidInput with the reason if there is none, and NoClosedForm if it cannot be written.
+
+        >>> symmetries("y*y'' + y'^2 = x*y^2").linearisation()
+        u'' - 2*x*u = 0, where u = y^2
+        """
+
+        def generators() -> list[list[Expression]]:
+            try:
+                return [list(each.values()) for each in self.generators()]
+            except NoClosedForm as error:
+                return [list(each.values()) for each in error.found]
+
+        def work() -> Linearisation:
+            if reason := self._why_not_linearisable():
+                raise InvalidInput(f"no point transformation makes the equation linear: {reason}")
+            return linearisation_of(self._determining, generators)
+
+        return controlled(work, options)
 
     @property
     def lie_class(self) -> LieClass:

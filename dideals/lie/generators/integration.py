@@ -45,7 +45,7 @@ def solutions(system: Presentation, bridge: Bridge) -> list[Column]:
     rank = len(system.parametric)
     if not rank:
         return []
-    for rational, covectors, own in _rational_forms(system, bridge):
+    for rational, covectors, own in rational_forms(system, bridge):
         if any(isinstance(each, sympy.tan) for each in own.variables):
             # An angle itself would be an arctangent there, which is slow to find and ugly.
             found = _gathered(system, bridge, [_rational], 1)
@@ -94,7 +94,7 @@ def _constants(algebra: Algebra, variables: Iterable[str]) -> Field:
     return field_of({*field.symbols} - dropped | {*variables}, tower)
 
 
-def _rational_forms(system: Presentation, bridge: Bridge) -> Iterator[tuple[Module, Matrix, Bridge]]:
+def rational_forms(system: Presentation, bridge: Bridge) -> Iterator[tuple[Module, Matrix, Bridge]]:
     """The system in coordinates, among the variables and the functions in it, in which it is rational."""
     module = system.module
     algebra, field = module.algebra, module.field
