@@ -27,6 +27,7 @@ from dideals.lie.determining.jet_space import Inconsistent
 from dideals.lie.determining.prolongation import ATTEMPTS, Determining, determining_system
 from dideals.lie.determining.signs import regions, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
+from dideals.lie.reduction.groups.field_invariants import Invariants, invariants_of
 from dideals.lie.reduction.linearising.criterion import obstacle
 from dideals.lie.reduction.linearising.linear_maps import linearisation_of
 from dideals.lie.reduction.linearising.linearisation import Linearisation
@@ -158,12 +159,27 @@ class Symmetries:
 
     def prolongation(self, generator: FieldLike, order: int | None = None) -> dict[Expression, Expression]:
         """The components along x, y(x), y(x).diff(x), …, by default up to the order of the equations."""
-        if order is None:
-            order = self._order
-        if not isinstance(order, numbers.Integral) or order < 0:
-            raise InvalidInput("the order must be a non-negative integer")
-        bounds.enforce("order", int(order), "the order of a prolongation")
-        return vectors.prolongation(self._read(generator), self.unknowns, int(order))
+        order = _checked_order(self._order if order is None else order)
+        return vectors.prolongation(self._read(generator), self.unknowns, order)
+
+    def _symmetry(self, generator: FieldLike) -> VectorField:
+        field = self._read(generator)
+        if field not in (self._generators or ()) and not self.is_symmetry(field):
+            raise InvalidInput(f"{field} is not a symmetry of the equations")
+        return field
+
+    def invariants(self, generator: FieldLike, order: int = 0, **options: Unpack[Options]) -> Invariants:
+        """A symmetry's invariants, with derivatives up to an order, and its canonical coordinates.
+
+        Raises InvalidInput for a field that is no symmetry, and NoClosedForm.
+
+        >>> symmetries("y'' = y^2").invariants("x*Dx - 2*y*Dy", 1)
+        Invariants: x^2*y
+        Canonical coordinate: log(x)
+        Differential invariants: x^3*diff(y(x), x)
+        """
+        order = _checked_order(order)
+        return controlled(lambda: invariants_of(self._symmetry(generator), self.unknowns, order), options)
 
     @property
     def _order(self) -> int:
@@ -289,6 +305,13 @@ class Symmetries:
     def _require_second_order(self) -> None:
         if not self.is_second_order_ode:
             raise InvalidInput("this is defined only for one ODE of order two, with a single smooth branch")
+
+
+def _checked_order(order: int) -> int:
+    if not isinstance(order, numbers.Integral) or order < 0:
+        raise InvalidInput("the order must be a non-negative integer")
+    bounds.enforce("order", int(order), "the order of a prolongation")
+    return int(order)
 
 
 def symmetries(

@@ -1,0 +1,248 @@
+"""Differential equations in other coordinates, and what is left of them without the orbits' parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+from itertools import combinations_with_replacement
+from math import gcd
+
+import sympy
+
+from dideals.errors import DivisionByZero, InvalidInput
+from dideals.fields import matrices
+from dideals.fields.field import Polynomial, RationalFunction
+from dideals.lie.determining.jet_space import jet_symbols
+from dideals.lie.generators.appearance import as_power, written
+from dideals.lie.reduction.groups.short_forms import shortest
+from dideals.lie.reduction.tidying import joined_powers, placed
+from dideals.symbolic.bridge.rational_functions import Bridge, is_rational
+from dideals.symbolic.differential_field.any_expressions import FormalField
+from dideals.symbolic.expressions import Expression
+
+Images = Mapping[Expression, Expression]
+
+
+def order_of(equations: Sequence[Expression], unknowns: Sequence[Expression]) -> int:
+    derivatives = sympy.Tuple(*equations).atoms(sympy.Derivative)
+    return max((int(each.derivative_count) for each in derivatives if each.expr in unknowns), default=0)
+
+
+class Jets:
+    """Symbols for some unknowns and their derivatives up to an order. An unknown's symbol has its name."""
+
+    def __init__(self, unknowns: Sequence[Expression], order: int) -> None:
+        self.unknowns, self.variables = list(unknowns), list(unknowns[0].args)
+        paths = (p for k in range(order + 1) for p in combinations_with_replacement(self.variables, k))
+        jets = [unknown.diff(*path) if path else unknown for path in paths for unknown in unknowns]
+        images = jet_symbols(sympy.Tuple(*jets), unknowns)
+        self.symbols = {jet: images[jet] for jet in jets}
+        self.meanings = {symbol: jet for jet, symbol in self.symbols.items()}
+
+    def flattened(self, expression: Expression) -> Expression:
+        return expression.xreplace(jet_symbols(expression, self.unknowns))
+
+    def restored(self, expression: Expression) -> Expression:
+        return placed(expression, self.meanings)
+
+    def order(self, symbol: Expression) -> int:
+        return int(getattr(self.meanings[symbol], "derivative_count", 0))
+
+    def total(self, variable: Expression) -> dict[Expression, Expression]:
+        """The total derivative, as a vector field. It is good below the highest order."""
+        steps = {symbol: self.symbols.get(jet.diff(variable)) for jet, symbol in self.symbols.items()}
+        return {variable: sympy.S.One} | {key: value for key, value in steps.items() if value is not None}
+
+
+class Substituted:
+    """The `values` of equations where the old coordinates are `backward`, in the field `formal`.
+
+    `directions` are the total derivatives by the new variables, as vector fields. The old derivatives follow
+    from them by the chain rule.
+    """
+
+    def __init__(
+        self,
+        equations: Sequence[Expression],
+        unknowns: Sequence[Expression],
+        backward: Images,
+        directions: Sequence[Images],
+        jets: Jets,
+    ) -> None:
+        self.jets, order = jets, order_of(equations, unknowns)
+        old = {
+            jet: sympy.Symbol(f"old{k}'")
+            for k, jet in enumerate(sympy.ordered(jet_symbols(sympy.Tuple(*equations), unknowns)))
+            if jet not in unknowns
+        }
+        plain = {unknown: sympy.Symbol(unknown.name) for unknown in unknowns}
+        flat = [placed(each.xreplace(old | plain), backward) for each in equations]
+        is_plain = all(is_rational(each, list(old.values())) for each in flat)
+        moving = {*jets.meanings, *(key for own in directions for key in own)}
+        names = {symbol: symbol.name for symbol in sympy.ordered(moving)}
+        entries = [*backward.values(), *(value for own in directions for value in own.values())]
+        self.formal = FormalField([*entries, *(flat if is_plain else ())], names, order)
+        values = iter(self.formal.values)
+        known = {key: next(values) for key in backward}
+        self._directions = [{key.name: next(values) for key in own} for own in directions]
+        found = self._derivatives(list(old), unknowns, known)
+        if is_plain:
+            images = {symbol.name: found[jet] for jet, symbol in old.items()}
+            self.values = [each.substitute(images, self.formal.field) for each in values]
+        else:
+            shown = {symbol: self._written(found[jet]) for jet, symbol in old.items()}
+            self.formal = FormalField([placed(each, shown) for each in flat], names, 0)
+            self.values = self.formal.values
+
+    def _along(self, value: RationalFunction) -> list[RationalFunction]:
+        formal = self.formal
+        held = set().union(*(formal.meanings[name].free_symbols for name in value.names()))
+        slopes = {each.name: formal.partial(value, each.name) for each in held if each.name in formal.moving}
+        return [
+            sum((slope * own[name] for name, slope in slopes.items() if name in own), formal.field.zero)
+            for own in self._directions
+        ]
+
+    def _derivatives(
+        self,
+        wanted: Sequence[Expression],
+        unknowns: Sequence[Expression],
+        known: Mapping[Expression, RationalFunction],
+    ) -> dict[Expression, RationalFunction]:
+        variables = unknowns[0].args
+        try:
+            inverse = matrices.inverse([self._along(known[each]) for each in variables])
+        except (DivisionByZero, ZeroDivisionError):
+            raise InvalidInput("the old variables are not independent in the new coordinates") from None
+        columns = dict(zip(variables, matrices.transpose(inverse), strict=True))
+        gradients: dict[tuple[Expression, ...], list[RationalFunction]] = {}
+
+        def value(path: tuple[Expression, ...]) -> RationalFunction:
+            if len(path) == 1:
+                return known[sympy.Symbol(path[0].name)]
+            if path[:-1] not in gradients:
+                gradients[path[:-1]] = self._along(value(path[:-1]))
+            return matrices.dot(gradients[path[:-1]], columns[path[-1]])
+
+        return {jet: value((jet.expr, *jet.variables)) for jet in wanted}
+
+    def _written(self, value: RationalFunction) -> Expression:
+        meanings = {name: as_power(each) for name, each in self.formal.meanings.items()}
+        return written(value, Bridge([], [], meanings))
+
+    def holding(self, symbols: Collection[Expression]) -> list[int]:
+        """The places of the field's names that depend on some of the symbols."""
+        names, meanings = self.formal.field.names, self.formal.meanings
+        return [k for k, name in enumerate(names) if not meanings[name].free_symbols.isdisjoint(symbols)]
+
+    def coefficients(self, value: RationalFunction, pivots: Collection[Expression]) -> list[RationalFunction]:
+        """Those of the numerator, as a polynomial in the pivots and their functions."""
+        rows = matrices.split_by(self.formal.field, [value.numerator], self.holding(pivots))
+        return [each for (each,) in rows]
+
+    def essential(self, value: RationalFunction, nonzero: Collection[Expression] = ()) -> RationalFunction:
+        """Without the factors that cannot vanish, and with each other factor once.
+
+        A sum of parameters stays, as in (c² − 1)·v″: its zeros are of interest.
+        """
+        field, meanings = self.formal.field, self.formal.meanings
+        jets = {field.names[k] for k in self.holding(self.jets.meanings)}
+        moving, total = self.formal.moving, field.one
+        for factor in (field.whole(each) for each, _ in field.factor(value.numerator)[1]):
+            names = factor.names()
+            if len(factor.numerator) == 1:
+                is_kept = all(
+                    name in jets and meanings[name].func != sympy.exp and meanings[name] not in nonzero
+                    for name in names
+                )
+            else:
+                is_constant = names.isdisjoint(moving) and any(meanings[n].free_symbols for n in names)
+                is_kept = is_constant or not names.isdisjoint(jets)
+            total *= factor if is_kept else field.one
+        return total
+
+    def height(self, value: RationalFunction) -> tuple[int, int]:
+        """The order, or −1 without an unknown; and the length."""
+        held = set().union(*(self.formal.meanings[name].free_symbols for name in value.names()))
+        return max(map(self.jets.order, held & self.jets.meanings.keys()), default=-1), len(value.numerator)
+
+    def shown(self, value: RationalFunction) -> Expression:
+        """A multiple of an equation, as a sum over its derivatives, the highest with a plus sign."""
+        field, meanings, jets = self.formal.field, self.formal.meanings, self.jets
+        ranked = sorted(jets.meanings, key=jets.order, reverse=True)
+        places = [field.index[each.name] for each in ranked if each.name in value.names()]
+        terms: dict[tuple[int, ...], Polynomial] = {(): value.numerator}
+        for place in places:
+            parts = ((key, enumerate(field.coefficients(whole, place))) for key, whole in terms.items())
+            terms = {(*key, k): part for key, own in parts for k, part in own if part}
+        leader = terms[max(terms)]
+        scale = field(gcd(*map(int, value.numerator.coeffs())))
+        scale *= -1 if leader.leading_coefficient() < 0 else 1
+        for place, name in enumerate(field.names):
+            if meanings[name].func == sympy.exp:
+                lowest = min(each[place] for each in leader.monoms())
+                scale *= field.symbol(name) ** int(lowest)
+            elif meanings[name].func == sympy.tan:
+                half = (int(value.numerator.degrees()[place]) + 1) // 2
+                scale *= (field.symbol(name) ** 2 + 1) ** half
+        total = sympy.S.Zero
+        for powers, part in terms.items():
+            monomial = sympy.Mul(
+                *(meanings[field.names[k]] ** n for k, n in zip(places, powers, strict=True))
+            )
+            weight = shortest(self._written(field.whole(part) / scale))
+            is_spread = not any(powers) or weight.has(*jets.meanings)
+            for each in sympy.Add.make_args(sympy.expand_mul(weight)) if is_spread else [weight]:
+                total += joined_powers(each * monomial)
+        return total
+
+    def without(
+        self, pivots: Collection[Expression], nonzero: Collection[Expression] = ()
+    ) -> list[Expression]:
+        """Equations free of the pivots, of which each substituted equation is a combination.
+
+        The weights are functions of the pivots that are independent, so nothing is lost.
+        """
+        field = self.formal.field
+        found = [each for value in self.values if value for each in self.coefficients(value, pivots)]
+        if len(self.values) == 1 and len(found) > 1:
+            found = self._common(found) or found
+        found = [self.essential(each, nonzero) for each in found]
+        if any(self.height(each)[0] < 0 for each in found):
+            return [sympy.S.One]
+        ranked = sorted(found, key=self.height)
+        rows = matrices.split_by(field, [each.numerator for each in ranked], self.holding(self.jets.meanings))
+        kept = [ranked[k] for k in matrices.echelon(rows)[1]] if len(found) > 1 else found
+        return [self.shown(each) for each in dict.fromkeys(found) if each in kept]
+
+    def _common(self, parts: Sequence[RationalFunction]) -> list[RationalFunction]:
+        """One equation, where the parts are its multiples by functions of lower order."""
+        field = self.formal.field
+        order = max(map(self.height, parts))[0]
+        common = field.whole(reduce(lambda a, b: a.gcd(b), (each.numerator for each in parts)))
+        if self.height(common)[0] == order:
+            return [common]
+        # The relations of roots may hide a common factor.
+        least = min(parts, key=self.height)
+        return [least] if all(self.height(each / least)[0] < order for each in parts) else []
+
+
+def changed(
+    equations: Sequence[Expression],
+    unknowns: Sequence[Expression],
+    backward: Images,
+    new_unknowns: Sequence[Expression],
+) -> list[Expression]:
+    """The equations for new unknowns, each up to a factor that does not vanish.
+
+    `backward` has each old coordinate in the new ones; an unknown y(x) is the symbol y on both sides.
+    The result is local: factors under roots are taken to be positive.
+
+    >>> x, y, r, s = sympy.symbols("x y r s")
+    >>> old, new = sympy.Function("y")(x), sympy.Function("s")(r)
+    >>> changed([old.diff(x, 2) - old], [old], {x: s, y: r}, [new])
+    [r*Derivative(s(r), r)**3 + Derivative(s(r), (r, 2))]
+    """
+    jets = Jets(new_unknowns, order_of(equations, unknowns))
+    found = Substituted(equations, unknowns, backward, list(map(jets.total, jets.variables)), jets)
+    return [jets.restored(found.shown(found.essential(each))) for each in found.values if each]
