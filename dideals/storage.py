@@ -76,6 +76,7 @@ FORMAT, VERSION = "dideals", 1
 _SOLUTION = ("equation", "initial", "path", "conditions")
 _VECTORS = "dideals.lie.algebra.vectors"
 _LINEARISATION = "dideals.lie.reduction.linearising.linearisation"
+_OPTIMAL = "dideals.lie.optimal.optimal_system"
 _GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
 
@@ -175,6 +176,8 @@ def _write(value: object) -> Json:
         return _cases().write_cases(value, _write)
     if any(is_instance(value, _VECTORS, name) for name in ("VectorField", "Family", "Generators")):
         return _generators().write_generators(value, _write)
+    if is_instance(value, _OPTIMAL, "OptimalSystem"):
+        return import_module(_OPTIMAL).write_optimal(value, _write)
     if any(is_instance(value, _GROWTH, name) for name in ("AsymptoticExpansion", "AsymptoticTerm")):
         return import_module(_GROWTH).write_asymptotic(value)
     if is_instance(value, _LINEARISATION, "Linearisation"):
@@ -471,6 +474,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "vector field": lambda data: _generators().read_generators(data, _read),
     "vector field family": lambda data: _generators().read_generators(data, _read),
     "generators": lambda data: _generators().read_generators(data, _read),
+    "optimal system": lambda data: import_module(_OPTIMAL).read_optimal(data, _read),
     "expression": lambda data: _trees().read_expression(entry_of(data, "tree", list)),
     "numeric solution": _read_solution,
     **BALL_READERS,

@@ -10,10 +10,11 @@ from functools import cached_property
 from typing import Unpack
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from dideals import bounds
 from dideals.control import Options, controlled
-from dideals.errors import InvalidInput, LimitExceeded, NoClosedForm, NotFiniteRank, Unsupported
+from dideals.errors import InvalidInput, LimitExceeded, NoClosedForm, NotFiniteRank, Undecided, Unsupported
 from dideals.fields.matrices import Matrix
 from dideals.groebner.ideal import Ideal
 from dideals.groebner.presentation import Presentation
@@ -27,6 +28,7 @@ from dideals.lie.determining.jet_space import Inconsistent
 from dideals.lie.determining.prolongation import ATTEMPTS, Determining, determining_system
 from dideals.lie.determining.signs import regions, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
+from dideals.lie.optimal.optimal_system import OptimalSystem, optimal_system_of
 from dideals.lie.reduction.groups.field_invariants import Invariants, invariants_of
 from dideals.lie.reduction.linearising.criterion import obstacle
 from dideals.lie.reduction.linearising.linear_maps import linearisation_of
@@ -222,14 +224,50 @@ class Symmetries:
         basis = list(map(self._read, generators))
 
         def system() -> Presentation:
-            for generator in basis:
-                if generator not in (self._generators or ()) and not is_solution(
-                    self._determining, generator
-                ):
-                    raise InvalidInput(f"{generator} is not a symmetry")
+            self._require_symmetries(basis)
             return self._determining.system
 
         return controlled(lambda: table_of(basis, system if len(basis) == self.dimension else None), options)
+
+    def _require_symmetries(self, fields: Iterable[VectorField]) -> None:
+        for field in fields:
+            if field not in (self._generators or ()) and not is_solution(self._determining, field):
+                raise InvalidInput(f"{field} is not a symmetry")
+
+    def optimal_system(
+        self, generators: Iterable[FieldLike] | None = None, **options: Unpack[Options]
+    ) -> OptimalSystem:
+        """The real subalgebras of dimension 1 up to the adjoint action, with the table of that action.
+
+        The algebra is spanned by the given generators, or else by the finite part of `generators()`.
+        Raises Undecided where the method cannot finish, and Unsupported for complex structure constants.
+
+        >>> print(symmetries("y'' = y^2").optimal_system())
+        Optimal system: complete, and free of repeats
+        X2
+        X1
+        """
+        if isinstance(generators, str | dict) or not isinstance(generators, Iterable | None):
+            raise InvalidInput("give a list of generators")
+        is_part = generators is None and self.dimension == math.inf
+
+        def work() -> OptimalSystem:
+            basis = self.generators().finite if generators is None else list(map(self._read, generators))
+            if generators is not None:
+                self._require_symmetries(basis)
+            try:
+                table = self.commutator_table(basis)
+            except InvalidInput as error:
+                if not is_part:
+                    raise
+                raise Undecided(
+                    f"the algebra is infinite, and in its finite part {error}: give those of a subalgebra"
+                ) from None
+            whole = sympy.Tuple(*self.equations)
+            taken = (each.name for each in whole.free_symbols | whole.atoms(AppliedUndef))
+            return optimal_system_of(basis, table, taken, is_part)
+
+        return controlled(work, options)
 
     @property
     def derived_series(self) -> tuple[tuple[tuple[Expression, ...], ...], ...]:

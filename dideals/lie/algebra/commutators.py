@@ -32,6 +32,8 @@ class CommutatorTable:
     Indices count from 0, and the printed names from 1. Rows are the left operands.
     """
 
+    _corner = "[,]"
+
     def __init__(self, constants: Sequence[Sequence[Weights]], letter: str) -> None:
         self.constants = tuple(tuple(map(tuple, rows)) for rows in constants)
         self._letter = letter
@@ -52,7 +54,7 @@ class CommutatorTable:
 
     def __repr__(self) -> str:
         cells = self._cells(False)
-        cells[0][0] = "[,]"
+        cells[0][0] = self._corner
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
