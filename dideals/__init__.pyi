@@ -68,6 +68,7 @@ from .holonomic.sympy_holonomic import from_holonomic as from_holonomic
 from .holonomic.sympy_holonomic import to_holonomic as to_holonomic
 from .holonomic.telescoping.telescope import telescope as telescope
 from .holonomic.telescoping.telescoped import Telescoping as Telescoping
+from .lie.reduction.conserved.first_integrals import first_integrals as first_integrals
 from .lie.symmetries import symmetries as symmetries
 from .lie.symmetry_cases import classify_symmetries as classify_symmetries
 from .numeric.evaluate import evaluate as evaluate

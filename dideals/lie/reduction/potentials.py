@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import product
 
 import sympy
 
@@ -28,10 +29,31 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
         return constant * variable
     if is_rational(rest, [variable]) or rest.count_ops() <= LONGEST:
         with suppress(*_FAILURES):
-            found = one_forms.analytic(integrate(rest, variable), [variable])
+            found = _in_a_power(rest, variable) or one_forms.analytic(integrate(rest, variable), [variable])
             if not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
                 return sympy.Add(*(constant * term for term in sympy.Add.make_args(found)))
     return constant * sympy.Integral(rest, variable)
+
+
+def _in_a_power(integrand: Expression, variable: Expression) -> Expression | None:
+    """∫R(w)·dv/v for a rational R and w = vᵏ, where k holds a parameter."""
+    powers = [p for p in integrand.atoms(sympy.Pow) if p.base == variable and not p.exp.is_Rational]
+    new = sympy.Dummy()
+    for power, shift in product(sympy.ordered(powers), (0, 1, -1, 2, -2, 3, -3)):
+        images = {
+            p: (new / variable**shift) ** k * variable**j
+            for p in powers
+            for k in (1, -1)
+            if (j := tidy(p.exp - k * power.exp)).is_Integer
+        }
+        outer = tidy(variable * integrand.xreplace(images) / new)
+        if not outer.has(variable) and not power.exp.has(variable) and is_rational(outer, [new]):
+            exponent = power.exp + shift
+            found = antiderivative(outer / exponent, new)
+            return placed(
+                found.xreplace({sympy.log(new): exponent * sympy.log(variable)}), {new: variable**exponent}
+            )
+    return None
 
 
 def without(expression: Expression, variable: Expression) -> Expression | None:
