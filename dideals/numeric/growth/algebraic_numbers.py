@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from itertools import count
-from typing import Any
 
 from flint import ctx, fmpq, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from dideals.fields.field import Field, Polynomial, RationalFunction
-from dideals.symbolic.proofs.balls import Ball, acb, precision
+from dideals.symbolic.proofs.balls import Ball, acb, isolated_roots, precision
 
 _PLANE = fmpz_mpoly_ctx.get(("x", "y"), "lex")
 _X, _Y = _PLANE.gens()
@@ -22,14 +21,6 @@ _COARSE = 64
 
 def _precisions() -> Iterator[int]:
     return (_COARSE << step for step in count())
-
-
-@lru_cache(maxsize=1024)
-def _roots(coefficients: tuple[int, ...], bits: int) -> list[Ball]:
-    """In disjoint balls. The real roots come first, rise, and have no imaginary part."""
-    with precision(bits):
-        found: Any = fmpz_poly(list(coefficients)).complex_roots()
-    return [root for root, _ in found]
 
 
 def roots_of(polynomial: fmpz_poly) -> list[Algebraic]:
@@ -76,13 +67,13 @@ class Algebraic:
     @property
     def coarse(self) -> Ball:
         """A ball that holds no other root."""
-        return _roots(self.coefficients, _COARSE)[self.place]
+        return isolated_roots(self.coefficients, _COARSE)[self.place]
 
     def ball(self) -> Ball:
         """An acb at the precision in force."""
         if self.degree == 1:
             return acb(fmpq(-self.coefficients[0], self.coefficients[1]))
-        finer = (_roots(self.coefficients, bits) for bits in _precisions() if bits >= ctx.prec)
+        finer = (isolated_roots(self.coefficients, bits) for bits in _precisions() if bits >= ctx.prec)
         near = ([root for root in roots if root.overlaps(self.coarse)] for roots in finer)
         return +next(roots for roots in near if len(roots) == 1)[0]
 

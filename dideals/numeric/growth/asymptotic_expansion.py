@@ -77,7 +77,7 @@ class AsymptoticTerm(_Stored):
         return self._scale.log
 
     def to_sympy(self) -> Expression:
-        """The term with the midpoint of its constant."""
+        """The term with the midpoint of its constant, or 0 if that ball holds zero."""
         form = SympyForm(self.variable, self._digits)
         return scale_in(form, self._scale, constant_in(form, self.constant))
 
@@ -121,10 +121,13 @@ class AsymptoticExpansion(_Stored):
     def to_sympy(self) -> Expression:
         """The sum of the terms, with the midpoints of their constants and no O term.
 
-        Raises Undecided if wide initial balls let all the constants be zero.
+        A term whose ball holds zero is left out, though it is not proved to vanish. Raises Undecided if
+        such a ball is not negligible beside the other constants, as wide initial balls may cause.
         """
-        if self.terms and all(each.contains(0) for each in self.constants):
-            raise Undecided(f"all constants may be zero, as in the greatest term {self.terms[0]}")
+        floor = max((each.abs_lower() for each in self.constants), default=0)
+        for term in self.terms:
+            if term.constant.contains(0) and not term.constant.abs_upper() * 10**self._digits < floor:
+                raise Undecided(f"the term {term} may be zero or not: its ball is too wide for a number")
         terms = [(term.constant, term._scale) for term in self.terms]
         return expansion_in(SympyForm(self.variable, self._digits), terms, None, self._is_real)
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, Unpack
 
 from dideals.bounds import enforce
@@ -15,11 +14,10 @@ from dideals.control import Options, controlled
 from dideals.errors import Error, InvalidInput, LimitExceeded, Undecided, Unsupported
 from dideals.numeric.accuracy import GUARD, bits_for, to_digits
 from dideals.numeric.given_numbers import Number, NumberLike
-from dideals.numeric.growth.algebraic_numbers import Algebraic
 from dideals.numeric.growth.asymptotic_expansion import AsymptoticExpansion, AsymptoticTerm
 from dideals.numeric.growth.forced_sequence import forced_of, homogeneous
 from dideals.numeric.growth.given_sequence import GivenSequence, Unknowns, sequence_of
-from dideals.numeric.growth.limit_constants import constants_of
+from dideals.numeric.growth.limit_constants import Constants, constants_of
 from dideals.numeric.growth.modes import Mode, levels_of
 from dideals.numeric.growth.truncations import LOST_BY_TERM, Truncation
 from dideals.numeric.growth.written_growth import Scale
@@ -38,20 +36,22 @@ _SPARE = 4
 
 
 class _Size(NamedTuple):
-    """n^power·log(n)^log, and for each scale of that size the (mode, solution, index) that add to it."""
+    """One size in the level of this place, and for each of its scales the (mode, solution, index) in it."""
 
-    power: Algebraic
+    place: int
     log: int
     scales: dict[Scale, list[tuple[Mode, int, int]]]
 
 
-def _sizes(sequence: GivenSequence, level: list[Mode]) -> Iterator[_Size]:
-    """The sizes that occur in the series of a level, from the greatest down."""
+def _sizes(sequence: GivenSequence, level: list[Mode], place: int) -> Iterator[_Size]:
+    """The sizes that occur in the series of a level, from the greatest down. They end if the series do."""
     known: dict[Mode, Truncation] = {}
 
     def occurs(mode: Mode, solution: int, index: int, log: int) -> bool:
         if not index:
             return log == solution
+        if mode.exact.length and index >= mode.exact.length:
+            return False
         if mode not in known or index >= known[mode].count:
             with precision(128 + LOST_BY_TERM * 2 * index):
                 known[mode] = Truncation(mode, sequence.rows(), 2 * index + 2)
@@ -63,7 +63,7 @@ def _sizes(sequence: GivenSequence, level: list[Mode]) -> Iterator[_Size]:
         power = max(each for each, _ in pending.values())
         here = [(mode, index) for mode, (each, index) in pending.items() if each == power]
         for log in reversed(range(max(mode.logarithms for mode, _ in here))):
-            size = _Size(power, log, {})
+            size = _Size(place, log, {})
             for mode, index in here:
                 for solution in range(mode.multiplicity if log < mode.logarithms else 0):
                     if occurs(mode, solution, index, log):
@@ -75,25 +75,17 @@ def _sizes(sequence: GivenSequence, level: list[Mode]) -> Iterator[_Size]:
                 yield size
         for mode, index in here:
             pending[mode] = power.mapped(1, Fraction(-1, mode.ramification)), index + 1
-            if mode.exact.ends_before(index + 1) or _is_exhausted(mode, known.get(mode), index + 1):
+            if mode.exact.length and index + 1 >= mode.exact.length:
                 del pending[mode]
 
 
-def _is_exhausted(mode: Mode, series: Truncation | None, index: int) -> bool:
-    """Balls of radius zero never call for the exact series, which alone can show that it ends."""
-    if series is None or any(not row[index - 1].is_zero() for rows in series.series for row in rows):
-        return False
-    return all(
-        mode.exact.vanishes(k, index - 1, 0) for k in range(mode.multiplicity)
-    ) and mode.exact.ends_before(index)
-
-
 class _Expander:
-    """The first terms of one level. They are the sequence's, if the constants of earlier levels are zero."""
+    """The first terms from one level on. They are the sequence's, if the constants before it are zero."""
 
     def __init__(self, sequence: GivenSequence, levels: list[list[Mode]], place: int, terms: int) -> None:
-        self.sequence, self.levels, self.place, self.terms = sequence, levels, place, terms
-        self._coming, self._known = _sizes(sequence, levels[place]), list[_Size]()
+        self.sequence, self.levels, self.terms = sequence, levels, terms
+        self._coming = chain.from_iterable(_sizes(sequence, levels[k], k) for k in range(place, len(levels)))
+        self._known: list[_Size] = []
         self.constants = cache(self._constants)
 
     def _first(self, count: int) -> list[_Size]:
@@ -102,31 +94,25 @@ class _Expander:
 
     def _constants(self, bits: int) -> list[list[Ball]]:
         """For each size, those of its scales. A size whose balls all hold zero does not count as a term."""
-        count, depth, found = self.terms, -1, None
+        count, depths, found = self.terms, dict[int, int](), dict[int, Constants]()
         while True:
             sizes = self._first(count)
-            needed = max(
-                i // mode.ramification for size in sizes for g in size.scales.values() for mode, _, i in g
-            )
             with precision(bits):
-                if needed >= depth:
-                    depth = needed + _SPARE
-                    found = constants_of(self.sequence, self.levels, self.place, depth)
-                if found is None:
-                    return [[acb("nan")]]
-                constants, series = found
+                for size in reversed(sizes):
+                    needed = max(i // mode.ramification for g in size.scales.values() for mode, _, i in g)
+                    if needed >= depths.get(size.place, 0):
+                        depths[size.place] = needed + _SPARE
+                        if not (own := constants_of(self.sequence, self.levels, size.place, needed + _SPARE)):
+                            return [[acb("nan")]]
+                        found[size.place] = own
                 rows = [
-                    [
-                        sum(constants[mode][k] * series[mode].series[k][size.log][i] for mode, k, i in group)
-                        / math.factorial(size.log)
-                        for group in size.scales.values()
-                    ]
+                    [found[size.place].coefficient(group, size.log) for group in size.scales.values()]
                     for size in sizes
                 ]
-            wanted = self.terms + sum(map(_may_vanish, rows))
+            wanted, last = self.terms + sum(map(_may_vanish, rows)), found[sizes[-1].place].constants
             if wanted == count or len(sizes) < count or count > _SPARE * (self.terms + _SPARE):
                 return rows
-            if all(map(_may_vanish, constants.values())):
+            if all(map(_may_vanish, last.values())) and not all(mode.exact.length for mode in last):
                 return rows
             count = wanted
 
@@ -141,11 +127,7 @@ class _Expander:
             for scale, constant in sorted(zip(size.scales, row, strict=True), key=lambda pair: pair[0].order):
                 constant = acb(constant.real) if is_real and not scale.side else constant
                 terms.append(AsymptoticTerm(name, constant, scale, digits))
-        rest = sizes[-1] if len(sizes) > len(rows) else None
-        if rest is None and self.place + 1 < len(self.levels):
-            # The series have ended, and so are solutions.
-            rest = next(_sizes(self.sequence, self.levels[self.place + 1]))
-        remainder = rest and min(rest.scales, key=lambda scale: scale.order)
+        remainder = min(sizes[-1].scales, key=lambda scale: scale.order) if len(sizes) > len(rows) else None
         return AsymptoticExpansion(name, tuple(terms), remainder, is_real, digits)
 
 
@@ -228,7 +210,7 @@ def asymptotics(
     provably holds the value, with `digits` digits unless it holds zero or initial balls are too wide.
 
     A constant is called zero only if a factor of the recurrence proves it. Otherwise its term is kept, with
-    a ball that holds zero, and is not counted. Raises Undecided if all of the greatest growth are such, and
+    a ball that holds zero, and is not counted. Raises Undecided if no other term can be reached, and
     InvalidInput if values are lacking or contradict the recurrence, or if a parameter has no value.
 
     >>> asymptotics("(n + 2)*Sn - 4*n - 2", [1], terms=2, digits=6)

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import sympy
 from flint import acb_mat, ctx
 
-from dideals.errors import InvalidInput, Unsupported
+from dideals.errors import InvalidInput, LimitExceeded, Unsupported
 from dideals.fields import polynomials
 from dideals.fields.field import RationalFunction
 from dideals.fields.matrices import Matrix
@@ -70,7 +70,10 @@ class GivenSequence:
         return [list(map(self.embedding.ball, row[::-1])) for row in rows]
 
     def check_size(self, index: int) -> None:
-        self._steps.check_size(self.start, index)
+        try:
+            self._steps.check_size(self.start, index)
+        except LimitExceeded as error:
+            raise LimitExceeded(f"the proof needs exact terms up to index {index} or more: {error}") from None
 
     def terms_at(self, index: int) -> tuple[Ball, Ball]:
         """Two matrices whose product is the column of the terms from this index on."""

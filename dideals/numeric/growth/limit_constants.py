@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple
 
 from flint import acb_mat, ctx
@@ -59,7 +60,7 @@ class _Bounds(NamedTuple):
 
     residuals: list[Ball]
     responses: list[Ball]
-    # The power of n at which the changes from each mode fall.
+    # The power of n at which the changes from each mode fall, unless its series are solutions.
     exponents: dict[Mode, Ball]
 
     @property
@@ -77,6 +78,8 @@ def _bounds(
 ) -> _Bounds | dict[Mode, int] | None:
     """None if the start is too early; if series are too short, the powers of n that each lacks."""
     n, order, degree = arb(start), len(rows) - 1, len(rows[0]) - len(rows[-1])
+    if all(part.is_solution for part in parts):
+        return _Bounds([arb(0)] * order, [arb(0)] * order, {})
     trailing, leading = _drift(rows[0], start), _drift(rows[-1], start)
     if trailing is None or leading is None:
         return None
@@ -104,12 +107,18 @@ def _bounds(
     exponents = {
         part.mode: steepest + power + excess[part] - arb(part.count) / part.mode.ramification
         for power, part in zip(powers, each, strict=True)
+        if not part.is_solution
     }
     if not (exponent := _greatest(exponents.values())) < -2:
         return {mode: max(math.floor(float(value.upper())) + 4, 0) for mode, value in exponents.items()}
     # The sum of (n/start)^exponent from the start on; the leading coefficient is half its first term or more.
     length = 1 + n / (-exponent - 1)
-    residuals = {part: part.residual(start)[0] * n ** excess[part] * 2 / abs(rows[-1][0]) for part in parts}
+    residuals = {
+        part: arb(0)
+        if part.is_solution
+        else 2 * part.residual(start)[0] * n ** excess[part] / abs(rows[-1][0])
+        for part in parts
+    }
     return _Bounds(
         [residuals[part] for part in each], [value * length / floor for value in cofactors], exponents
     )
@@ -121,6 +130,35 @@ class Constants(NamedTuple):
     constants: dict[Mode, list[Ball]]
     series: dict[Mode, Truncation]
 
+    def coefficient(self, summands: list[tuple[Mode, int, int]], log: int) -> Ball:
+        """That of a power of log(n), to which these (mode, solution, index) add."""
+        parts = (self.constants[mode][k] * self.series[mode].series[k][log][i] for mode, k, i in summands)
+        return sum(parts) / math.factorial(log)
+
+
+def _casoratian(parts: list[Truncation], start: int) -> Ball:
+    return acb_mat([column for part in parts for column in part.columns(start)]).transpose()
+
+
+def _lesser_terms(
+    sequence: GivenSequence, parts: list[Truncation], level: list[Mode], start: int
+) -> tuple[Ball, Ball]:
+    """`terms_at`, less nearly all that the greater solutions add, if their series end.
+
+    Any combination of those would keep the constants of the level, so midpoints may choose it.
+    """
+    ahead = takewhile(lambda part: part.mode not in level, parts)
+    if not (greater := [part.mode for part in ahead if part.is_solution]):
+        return sequence.terms_at(start)
+    with precision(ctx.prec + max(_lead(greater[0].rate, level[0].rate, 1, start), 0)):
+        rows = sequence.rows()
+        sharp = [Truncation(mode, rows, mode.exact.length or 0) for mode in greater]
+        matrix = _casoratian(sharp + [part for part in parts if part.mode not in greater], start)
+        columns, weights = sequence.terms_at(start)
+        known = _casoratian(sharp, start)
+        shares = matrix.mid().solve(columns.mid(), nonstop=True).mid().tolist()[: known.ncols()]
+        return columns - known * acb_mat(shares), weights
+
 
 def _read_off(
     sequence: GivenSequence,
@@ -130,7 +168,7 @@ def _read_off(
     matrix: Ball,
     bounds: _Bounds,
 ) -> Constants:
-    columns, weights = sequence.terms_at(start)
+    columns, weights = _lesser_terms(sequence, parts, level, start)
     # The weights come last, so that a wide one is not spread over terms that cancel.
     values = (matrix.solve(columns, nonstop=True) * weights).entries()
     # Gronwall's lemma: the changes raise this sum by less than a factor 2.
@@ -143,19 +181,21 @@ def _read_off(
     return Constants(found, {part.mode: part for part in parts})
 
 
-def _lead(upper: Rate, lower: Rate, start: int) -> int:
-    """About the bits by which one rate outgrows another, from half the start to the start."""
+def _lead(upper: Rate, lower: Rate, low: int, high: int) -> int:
+    """About the bits by which one rate outgrows another between two indices."""
 
     def logarithm(rate: Rate, n: int) -> Ball:
         slow = sum(value.ball().real * arb(n) ** real(s) for s, value in rate.exponential)
         return real(rate.factorial) * arb(n + 1).lgamma() + n * abs(rate.base.ball()).log() + slow
 
     with precision(2 * _ROUGH):
-        first, last = (logarithm(upper, n) - logarithm(lower, n) for n in (start // 2, start))
+        first, last = (logarithm(upper, n) - logarithm(lower, n) for n in (low, high))
         return int(float(last - first) / math.log(2))
 
 
 def _first_start(sequence: GivenSequence, levels: list[list[Mode]], place: int) -> int:
+    if all(mode.exact.length for level in levels for mode in level):
+        return max(sequence.start, 1)
     # The exact terms cost about start, and the series count², where start^count must pass 2^precision.
     start = max(int(ctx.prec**1.4) // 2, 32 * sequence.equation.order, sequence.start)
     rate = levels[place][0].rate
@@ -177,15 +217,16 @@ def _shortfalls(parts: list[Truncation], bounds: _Bounds, goals: dict[Mode, int]
 def constants_of(
     sequence: GivenSequence, levels: list[list[Mode]], place: int, depth: int
 ) -> Constants | None:
-    """Those of one level, provided that the constants of the levels before it are zero.
+    """Those of one level, provided that each series of the levels before it ends, or has the constant zero.
 
     Its series reach `depth` powers of n or more. None asks for more than the precision in force.
     """
     bits, order, level = ctx.prec, sequence.equation.order, levels[place]
     modes, start = [mode for each in levels for mode in each], _first_start(sequence, levels, place)
     # A solution that has died out needs a residual that is small, but not tiny.
-    goals = {m: max(bits - 8 - max(_lead(level[0].rate, m.rate, start), 0), order + 2) for m in modes}
-    gain = math.log2(start / (2 + order + bits / 40))
+    leads = {mode: max(_lead(level[0].rate, mode.rate, start // 2, start), 0) for mode in modes}
+    goals = {mode: max(bits - 8 - leads[mode], order + 2) for mode in modes}
+    gain = max(math.log2(start / (2 + order + bits / 40)), 1)
     reach = {m: max(depth * (m in level), int((goals[m] + 4 * order) / gain) + 4) for m in modes}
     # Solutions with one base differ by powers of 1/n, and those cancel in the determinant.
     close = sum(a.multiplicity * b.multiplicity for a in modes for b in modes if a.rate[:2] == b.rate[:2])
@@ -196,7 +237,7 @@ def constants_of(
         rows = sequence.rows()
         is_real = all(each.imag.is_zero() for row in rows for each in row)
         while True:
-            counts = {mode: reach[mode] * mode.ramification for mode in modes}
+            counts = {mode: mode.exact.length or reach[mode] * mode.ramification for mode in modes}
             work = order * sum(count**2 for count in counts.values()) * (1 + bits // 64)
             enforce("work", work, "the work of the series")
             for mode, count in counts.items():
@@ -205,7 +246,7 @@ def constants_of(
                     mirror = next((each for each in mirrors if each.count >= count), None)
                     known[mode] = Truncation(mode, rows, count, mirror)
             parts = list(known.values())
-            matrix = acb_mat([column for part in parts for column in part.columns(start)]).transpose()
+            matrix = _casoratian(parts, start)
             if not excludes_zero(determinant := matrix.det()):
                 return None
             with precision(_ROUGH):
@@ -213,13 +254,14 @@ def constants_of(
             if bounds is None:
                 sequence.check_size(start := 2 * start)
             elif isinstance(bounds, dict):
-                reach = {mode: reach[mode] + bounds[mode] for mode in modes}
+                reach = {mode: reach[mode] + bounds.get(mode, 0) for mode in modes}
             elif max((lacks := _shortfalls(parts, bounds, goals)).values()) <= 0 and bounds.total < 0.5:
                 return _read_off(sequence, parts, level, start, matrix, bounds)
             else:
-                for part in parts:
+                for part in (each for each in parts if each.mode in bounds.exponents):
                     # More terms help only well inside the circle that bounds the residual best.
                     mode, own = part.mode, math.log2(start / part.residual(start)[1])
-                    more = (lacks[mode] + float(bounds.exponents[mode])) / (own + 1) if own >= 3 else 0
+                    helps = own >= 3 and part.still_falls(2 * start)
+                    more = (lacks[mode] + float(bounds.exponents[mode])) / (own + 1) if helps else 0
                     reach[mode] += min(math.ceil(more) + 1, reach[mode]) if more > 0 else 0
                 sequence.check_size(start := 2 * start)

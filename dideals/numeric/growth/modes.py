@@ -50,6 +50,14 @@ def first_difference(first: Rate, second: Rate) -> tuple[Fraction, int]:
     return Fraction(0), 0
 
 
+def _lag(first: Rate, second: Rate) -> int:
+    return first_difference(second, first)[1]
+
+
+# A key that sorts rates from the greatest modulus down.
+by_modulus = cmp_to_key(_lag)
+
+
 class Conjugates:
     """An exponent over its own field, which says exactly which coefficients of its series vanish."""
 
@@ -57,31 +65,35 @@ class Conjugates:
         # Dividing out the growth leaves the recurrence a multiple of n^(−lowest/ramification).
         self.equation, self.exponent, self.lowest = equation, exponent, lowest
         self._series: list[RecurrenceSeries] = []
-        self._ended: list[bool] = []
+        # The number of terms, once all the series are known to end. Constant coefficients give powers of n.
+        self.length = None if max(equation.degrees) else 1
 
     def _is_solution(self, series: RecurrenceSeries) -> bool:
-        """Only a rational multiple of n!^μ·cⁿ with a whole μ can be: other shifts are independent."""
-        (factorial, base, exponential), power = self.exponent._growth, self.exponent._power.rational()
-        if exponential or factorial.denominator > 1 or power is None or power.q != 1 or series.log_degree:
-            return False
+        (factorial, base, _), power = self.exponent._growth, int(self.exponent._power.rational() or 0)
         field = base.field
         n, total, ratio = field.symbol(self.equation.variable), field.zero, field.one
         for k, coefficient in enumerate(self.equation.functions):
-            terms = (c * (n + k) ** (int(power) - j) for j, _, c in series._summands())
+            terms = (c * (n + k) ** (power - j) for j, _, c in series._summands())
             total += field(coefficient) * ratio * sum(terms, field.zero)
             ratio *= base * (n + k + 1) ** int(factorial)
         return not total
 
+    def try_length(self, length: int) -> None:
+        """Only a rational multiple of n!^μ·cⁿ with a whole μ can end: other shifts are independent."""
+        (factorial, _, exponential), power = self.exponent._growth, self.exponent._power.rational()
+        if self.length or exponential or factorial.denominator > 1 or power is None or power.q != 1:
+            return
+        found = series_of(self.equation, self.exponent, self.lowest, length)
+        if all(not series.log_degree and self._is_solution(series) for series in found):
+            self.length = length
+
     def vanishes(self, solution: int, index: int, log: int) -> bool:
-        if not self._series or (index >= self._series[0].terms and not self._ended[solution]):
+        if self.length and (log or index >= self.length):
+            return True
+        if not self._series or index >= self._series[0].terms:
             self._series = list(series_of(self.equation, self.exponent, self.lowest, index + index // 2 + 2))
-            self._ended = list(map(self._is_solution, self._series))
         values = self._series[solution]._values
         return index >= len(values) or log >= len(values[index]) or not values[index][log]
-
-    def ends_before(self, index: int) -> bool:
-        """Whether all the series are known to have no term from this index on."""
-        return bool(self._ended) and all(self._ended) and index >= self._series[0].terms
 
 
 @dataclass(eq=False)
@@ -125,10 +137,6 @@ def _modes(equation: Equation, embedding: Embedding) -> Iterator[Mode]:
             )
 
 
-def _lag(first: Mode, second: Mode) -> int:
-    return first_difference(second.rate, first.rate)[1]
-
-
 def levels_of(equation: Equation, embedding: Embedding) -> list[list[Mode]]:
     """All modes, in lists whose rates have one modulus, from the greatest down."""
     modes = list(_modes(equation, embedding))
@@ -138,5 +146,5 @@ def levels_of(equation: Equation, embedding: Embedding) -> list[list[Mode]]:
             gap = mode.power.above(other.power)
             if gap is not None and gap >= 0 and (index := gap * mode.ramification) == math.floor(index):
                 mode.resonances[int(index)] = other.multiplicity
-    key = cmp_to_key(_lag)
-    return [list(level) for _, level in groupby(sorted(modes, key=key), key)]
+    modes.sort(key=lambda mode: by_modulus(mode.rate))
+    return [list(level) for _, level in groupby(modes, lambda mode: by_modulus(mode.rate))]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
-from math import factorial
+from math import factorial, inf
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -67,6 +67,15 @@ class Truncation:
             if mirror is None
             else [[[each.conjugate() for each in row[:count]] for row in table] for table in mirror.series]
         )
+        # The balls suggest where the series end, and the exact ones decide.
+        shown = (i for table in self.series for row in table for i, c in enumerate(row) if not c.contains(0))
+        if (length := max(shown) + 1) + 2 <= count:
+            mode.exact.try_length(length)
+
+    @property
+    def is_solution(self) -> bool:
+        """Whether nothing is cut off."""
+        return self.count >= (self.mode.exact.length or inf)
 
     def _in_t(self, values: list[Ball], delay: int = 0) -> Ball:
         """A polynomial in x, times a power of t."""
@@ -92,10 +101,14 @@ class Truncation:
     def _solved(self) -> list[list[list[Ball]]]:
         """Frobenius' method. What vanishes by the theory is passed over, and never tested in balls."""
         mode, lowest = self.mode, self.mode.exact.lowest
-        with _series_length(self._length + 2):
-            weights, steps, logarithms = zip(*self._shifts(), strict=True)
         width, zero = mode.logarithms, acb(0)
         series = [[[zero] * self.count for _ in range(width)] for _ in range(mode.multiplicity)]
+        for solution, values in enumerate(series):
+            values[solution][0] = acb(1)
+        if self.count == 1:
+            return series
+        with _series_length(self._length + 2):
+            weights, steps, logarithms = zip(*self._shifts(), strict=True)
         residuals = [[acb_poly() for _ in range(width)] for _ in series]
         for i in range(self.count):
             # images[d] is what tⁱ·log(n)ᵐ/m! adds to log(n)^(m − d)/(m − d)!.
@@ -106,9 +119,7 @@ class Truncation:
                     images.append(acb_poly((sum(parts[1:], parts[0]) / factorial(d)).coeffs()[lowest:]))
                 weights = tuple(map(mul, weights, steps))
             depth = mode.resonances.get(i, 0)
-            for solution, (values, rests) in enumerate(zip(series, residuals, strict=True)):
-                if not i:
-                    values[solution][0] = acb(1)
+            for values, rests in zip(series, residuals, strict=True):
                 for m in reversed(range(width - depth if i else 0)):
                     known = sum(images[d][0] * values[m + d][i] for d in range(depth + 1, width - m))
                     values[m + depth][i] = -(rests[m][0] + known) / images[depth][0]
@@ -154,6 +165,12 @@ class Truncation:
             spread[delay::q] = [each.abs_upper() for each in self.rows[k]]
             total += arb_poly(spread) * self.base.abs_upper() ** k
         return sizes, total
+
+    def still_falls(self, n: int) -> bool:
+        """Whether the last terms at n are smaller than those before them, so that more terms may help."""
+        t, width = 1 / arb(n).root(self.mode.ramification), max(self.count // 4, 1)
+        terms = [value * t**i for i, value in enumerate(sum(self._majorants[0], arb_poly()).coeffs())]
+        return not sum(terms[-width:]) > sum(terms[-2 * width : -width]) or len(terms) < self.count - width
 
     def size(self, reach: int, n: int) -> Ball:
         """A bound on each solution at m + k over G(m)·(base·m^factorial)ᵏ, for k up to the order.

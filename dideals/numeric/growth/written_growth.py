@@ -6,13 +6,14 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpz, fmpz_poly
 
 from dideals.numeric.growth.algebraic_numbers import Algebraic, among, rational
-from dideals.numeric.growth.modes import Rate, first_difference
+from dideals.numeric.growth.modes import Rate, by_modulus
 from dideals.numeric.stored_balls import Printed
 from dideals.ore.write.text import LATEX, Style, signed_sum
 from dideals.symbolic.expressions import Expression
@@ -88,12 +89,11 @@ class SympyForm:
         return in_sympy(value)
 
     def decimal(self, ball: Ball) -> Any:
+        """The midpoint of a ball that holds zero is noise, which would pass for a term."""
+        if ball.contains(0):
+            return sympy.S.Zero
         mantissa, exponent = ball.mid().man_exp()
-        return (
-            sympy.Float((int(mantissa < 0), int(abs(mantissa)), int(exponent)), self.digits)
-            if mantissa
-            else 0
-        )
+        return sympy.Float((int(mantissa < 0), int(abs(mantissa)), int(exponent)), self.digits)
 
     def call(self, name: str, argument: Any) -> Any:
         # SymPy would take seconds to look for a closed form of the angle of a root.
@@ -221,7 +221,8 @@ class TextForm:
     def total(self, parts: Sequence[_Piece]) -> _Piece:
         if len(parts) == 1:
             return parts[0]
-        return _Piece(signed_sum([(each.negative, each.text) for each in parts]), 0)
+        # A sum among the parts may begin with a sign of its own.
+        return _Piece(signed_sum([(str(p)[0] == "-", str(p).removeprefix("-")) for p in parts]), 0)
 
 
 def _is_negligible(part: Ball, whole: Ball, digits: int) -> bool:
@@ -318,25 +319,32 @@ def _oscillating(form: Any, constant: Ball, scale: Scale, is_real: bool) -> list
     return [form.decimal(2 * turn * amplitude), *sign, form.call("cos", form.total(phase))]
 
 
-def expansion_in(form: Any, terms: Sequence[tuple[Ball, Scale]], rest: Scale | None, is_real: bool) -> Any:
-    """The common rate times a sum. `rest` is written as an O term."""
-    if not terms:
-        return form.number(_ZERO)
+def _level_in(form: Any, terms: list[tuple[Ball, Scale]], rest: Scale | None, is_real: bool) -> list[Any]:
+    """The summands for rates of one modulus, which is written once."""
     rate, parts = terms[0][1].rate, []
     is_plain = all(scale.rate == rate and not (is_real and scale.side) for _, scale in terms)
-    with precision(4 * form.digits + 64):
-        for constant, scale in terms:
-            if not (is_real and scale.side < 0):
-                factors = (
-                    [constant_in(form, constant)]
-                    if is_plain
-                    else _oscillating(form, constant, scale, is_real)
-                )
-                above, below = _size(form, scale, not is_plain)
-                parts.append(form.product([*factors, *above], below))
-    if rest is not None and not first_difference(rest.rate, rate)[1]:
+    for constant, scale in terms:
+        if not (is_real and scale.side < 0):
+            own = [constant_in(form, constant)] if is_plain else _oscillating(form, constant, scale, is_real)
+            above, below = _size(form, scale, not is_plain)
+            parts.append(form.product([*own, *above], below))
+    if rest is not None:
         parts.append(form.call("O", form.product(*_size(form, rest, True))))
-        rest = None
     above, below = _rate(form, rate, not is_plain)
-    found = form.product([*above, form.total(parts)] if len(parts) > 1 else [*parts, *above], below)
-    return found if rest is None else form.total([found, form.call("O", modulus_in(form, rest))])
+    if not (above or below):
+        return parts
+    return [form.product([*above, form.total(parts)] if len(parts) > 1 else [*parts, *above], below)]
+
+
+def expansion_in(form: Any, terms: Sequence[tuple[Ball, Scale]], rest: Scale | None, is_real: bool) -> Any:
+    """`rest` is written as an O term."""
+    parts = []
+    with precision(4 * form.digits + 64):
+        for _, group in groupby(terms, lambda term: by_modulus(term[1].rate)):
+            level, own = list(group), None
+            if rest is not None and by_modulus(rest.rate) == by_modulus(level[0][1].rate):
+                own, rest = rest, None
+            parts += _level_in(form, level, own, is_real)
+    if rest is not None:
+        parts.append(form.call("O", modulus_in(form, rest)))
+    return form.total(parts or [form.number(_ZERO)])

@@ -296,9 +296,11 @@ def _harmonic(z: Ball, order: Ball) -> Ball:
     return order.zeta() - order.zeta(z + 1) if z.real > -1 else UNKNOWN
 
 
-@lru_cache(maxsize=256)
-def _roots(coefficients: tuple[int, ...], bits: int) -> list[Ball]:
-    found: Any = fmpz_poly(list(coefficients)).complex_roots()
+@lru_cache(maxsize=1024)
+def isolated_roots(coefficients: tuple[int, ...], bits: int) -> list[Ball]:
+    """In disjoint balls. The real roots come first, rise, and have no imaginary part."""
+    with precision(bits):
+        found: Any = fmpz_poly(list(coefficients)).complex_roots()
     return [root for root, _ in found]
 
 
@@ -314,7 +316,7 @@ def _near(root: Expression, radius: Expression) -> Expression:
 
 def _root(root: Expression) -> Ball:
     """SymPy refines slowly, so it only says which of FLINT's roots is meant."""
-    candidates, radius = _roots(coefficients_of(root), flint.ctx.prec), sympy.S.One
+    candidates, radius = isolated_roots(coefficients_of(root), flint.ctx.prec), sympy.S.One
     while len(candidates) > 1:
         if radius < sympy.S.Half**flint.ctx.prec:
             return UNKNOWN

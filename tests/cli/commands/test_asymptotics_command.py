@@ -26,7 +26,10 @@ def expanded(capsys, *arguments):
     ],
 )
 def test_ways_to_give_a_sequence(capsys, arguments):
-    assert str(expanded(capsys, *arguments, "--digits", "5")) == "0.36788*n! + O(1/n)"
+    assert (
+        str(expanded(capsys, *arguments, "--digits", "5"))
+        == "0.36788*n! + (-1)^n*(1.0/n - 2.0/n^2 + O(1/n^3))"
+    )
 
 
 def test_it_reads_what_guess_prints(capsys):

@@ -121,10 +121,14 @@ def test_oscillating_terms_agree_with_far_terms(recurrence, initial):
     [
         ("(Sn - 1)^3", [0, 1, 4], "1.0*n^2"),
         ("(Sn - 1)*(Sn - 2)", ["pi", "pi"], "3.142"),
-        ("(Sn - 1)*(Sn - 2)", [2, 3], "1.0*2^n + O(1)"),
+        ("(Sn - 1)*(Sn - 2)", [2, 3], "1.0*2^n + 1.0"),
+        ("(Sn - 1)*(Sn - 2)*(Sn - 3)", [0, 2, 8], "1.0*3^n - 1.0"),
+        ("(Sn - 1)*(Sn - 2)*(Sn - 3)", [3, 6, 14], "1.0*3^n + 1.0*2^n + O(1)"),
+        ("a(n) = 2*a(n-1) + 1/n", [0], "0.6931*2^n - 1.0/n + O(1/n^2)"),
+        ("(Sn - 1)^12", [0] * 11 + [39916800], "1.0*n^11 - 55.0*n^10 + O(n^9)"),
         ("Sn^2 - 4", [1, -2], "1.0*(-2)^n"),
         ("Sn^2 - 2", [1, "sqrt(2)"], "1.0*sqrt(2)^n"),
-        ("Sn^2 - (n + 1)*Sn - n - 1", [1, 0], "0.3679*n! + O(1/n)"),
+        ("Sn^2 - (n + 1)*Sn - n - 1", [1, 0], "0.3679*n! + (-1)^n*(1.0/n + O(1/n^2))"),
         ("(n + 1)*Sn - 1", ["pi"], "3.142/n!"),
         ("(n + 1)*Sn - 1000 + n", [1], "0"),
         ("Sn - 2", [0], "0"),
@@ -132,11 +136,11 @@ def test_oscillating_terms_agree_with_far_terms(recurrence, initial):
         ("(n - 3)*Sn - n - 1", {0: 0, 4: 24}, "1.0*n^4 - 6.0*n^3 + O(n^2)"),
         ("(n + 3)*Sn^3 - 27*n - 81", [3, 0, 0], "3^n*(1.0 + 2.0*cos(2*pi*n/3))"),
         ("a(n) = 2*a(n-1) for n >= 3, a(0) = 5, a(2) = 1", [], "0.25*2^n"),
-        ("a(n) = 2*a(n-1) + n for n >= 2, a(1) = pi", [], "3.071*2^n + O(n)"),
+        ("a(n) = 2*a(n-1) + n for n >= 2, a(1) = pi", [], "3.071*2^n - 1.0*n + O(1)"),
         ("a(n) = 2*a(n-1) + n", [-2], "-1.0*n - 2.0"),
         ("a(n+1) = a(n) + 1/n^2", {1: 0}, "1.645 - 1.0/n + O(1/n^2)"),
         ("(n - 2)*a(n+1) = (n - 2)*a(n) + n - 2", {0: 0, 3: 10}, "1.0*n + 7.0"),
-        ("Sn^2 - 3*Sn + 2", [arb(1, 0.01), 2, 4], "[1e+0 +/- 0.0101]*2^n + O(1)"),
+        ("Sn^2 - 3*Sn + 2", [arb(1, 0.01), 2, 4], "[1.0 +/- 0.0101]*2^n + [+/- 0.0201]"),
     ],
 )
 def test_texts(recurrence, initial, text):
@@ -151,7 +155,7 @@ def test_equal_moduli_are_decided_exactly():
 
 
 def test_roots_of_high_degree_are_named():
-    text = str(asymptotics("Sn^3 + Sn + 1", [0, 0, 1], digits=3))
+    text = str(asymptotics("Sn^3 + Sn + 1", [0, 0, 1], 1, 3))
     assert text.startswith("-0.556*cos(n*arg(a) + 0.722)*abs(a)^n + O(b^n) where a^3 + a + 1 = 0, a ~ 0.341")
 
 
@@ -180,6 +184,43 @@ def test_such_a_term_keeps_its_ball_beside_others():
     assert found.constants[0].rad() < 1e-30
     assert found.constants[1].contains(1)
     assert str(found).startswith("[+/- ")
+    assert (found.to_sympy(), found.terms[0].to_sympy()) == (1.0 / n, 0)
+
+
+def test_a_pole_of_another_branch_is_no_term_in_sympy():
+    # The coefficients of (sqrt(1 − x) − sqrt(2))/(1 + x).
+    found = asymptotics("((n + 2)*Sn - n - 1/2)*(Sn + 1)", ["1 - sqrt(2)", "sqrt(2) - 3/2"], 1)
+    assert (found.terms[0].base, found.constants[0].contains(0)) == (-1, True)
+    assert holds(found.constants[1], "-1/(4*sqrt(pi))")
+    assert found.to_sympy() == found.terms[1].to_sympy()
+
+
+@pytest.mark.parametrize("digits", [1, 60])
+def test_terms_behind_a_series_that_ends_have_their_constants(digits):
+    found = asymptotics("a(n) = n*a(n-1) + 1", [1], 4, digits)
+    assert [(t.factorial_power, t.power) for t in found.terms] == [(1, 0), (0, -1), (0, -3), (0, -4)]
+    assert all(map(holds, found.constants, ["E", "-1", "1", "-1"]))
+    motzkin = "(n + 4)*Sn^2 - (2*n + 5)*Sn - 3*n - 3"
+    both = dideals.lclm(motzkin, "Sn - n - 1", "Sn - 7")
+    values = [
+        m + sympy.pi * sympy.factorial(k) - 7**k for k, m in enumerate([1, 1, 2, 4, 9, 21, 51, 127, 323])
+    ]
+    found = asymptotics(both, values, 3, digits)
+    assert [term.base for term in found.terms] == [1, 7, 3]
+    assert all(map(holds, found.constants, ["pi", "-1", "sqrt(27/pi)/2"]))
+    assert found.remainder == 3**n / n ** sympy.Rational(5, 2)
+
+
+def test_constant_coefficients_of_high_order_need_no_far_terms():
+    # Partitions into parts up to 9.
+    counts = [1] + [0] * 44
+    for part in range(1, 10):
+        for k in range(part, 45):
+            counts[k] += counts[k - part]
+    with dideals.limits(bits=10_000):
+        found = asymptotics("*".join(f"(Sn^{k} - 1)" for k in range(1, 10)), counts, 1)
+    assert found.terms[0].power == 8
+    assert holds(found.constants[0], "1/(factorial(8)*factorial(9))")
 
 
 def test_wide_balls_give_wide_constants():
@@ -213,6 +254,7 @@ def test_many_terms_have_the_exact_ratios():
         (("(n - 3)*Sn - n - 1", [0]), dideals.InvalidInput, "index 4 is needed"),
         (("Sn - 2", [1], 0), dideals.InvalidInput, "terms must be"),
         (("Sn - 2", [1], 1, 0), dideals.InvalidInput, "digits must be"),
+        (("(n + 1)^3*(Sn - 1)^4 - 1/10^4", [1, 0, 0, 0]), dideals.LimitExceeded, "exact terms up to index"),
         ((APERY, [1, 5], 1, 100_000), dideals.LimitExceeded, "beyond the limit"),
     ],
 )

@@ -87,3 +87,14 @@ def test_singular_steps():
 def test_refusals(arguments):
     with pytest.raises(dideals.Error):
         nth_term(*arguments)
+
+
+def test_a_sparse_companion_matrix_that_fills_is_not_taken_for_steep_growth():
+    values = [1] * 40
+    while len(values) <= 1000:
+        values.append(sum(values[-40:]))
+    recurrence = "Sn^40 - " + " - ".join(f"Sn^{k}" for k in range(40))
+    with dideals.limits(memory=2**22):
+        assert nth_term(recurrence, values[:40], 1000) == values[1000]
+        with pytest.raises(dideals.LimitExceeded, match="companion matrix"):
+            nth_term(recurrence, values[:40], 10**6)
