@@ -22,6 +22,14 @@ from dideals.symbolic.proofs.balls import Ball, acb, arb
 _PATCHES = 1000
 
 
+def level_of(precision: int) -> int:
+    """Precisions are rounded up to a few levels, so that calls share their disks."""
+    level = 128
+    while level < precision:
+        level += level // 2
+    return level
+
+
 class OffTheAtlas(Exception):
     """The point is singular, or on a cut, or too near to either."""
 
@@ -77,7 +85,10 @@ class Atlas:
             self._cuts[own[0]] = _Cut(roots[own[0]], acb(1), is_of_base=True)
 
     def values(self, point: Number) -> Ball:
-        """Those at an exact point, above the states at a point nearby. Raises OffTheAtlas."""
+        """Those at an exact point, above the states at a point nearby. Raises OffTheAtlas.
+
+        For a first-order system they are the states themselves.
+        """
         with balls.precision(self._precision):
             ball = point.ball(self._precision)
             near = complex(ball)
@@ -128,4 +139,6 @@ class Atlas:
 def _within(patch: _Patch, point: Ball) -> Ball:
     if not all(cut.misses(patch.ball, point) for cut in patch.cuts):
         return None
+    if patch.series.step.equation.size > 1:
+        return None if (matrix := patch.series.at(point)) is None else matrix * patch.states
     return patch.series.value_above(point, patch.states)

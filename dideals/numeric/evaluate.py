@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import takewhile
 from typing import Any, Unpack
 
 from flint import acb, acb_mat
 
 from dideals.control import Options, controlled
-from dideals.errors import InvalidInput, Unsupported
+from dideals.errors import InvalidInput, Undecided, Unsupported
 from dideals.groebner.connection import Connection
 from dideals.groebner.ideal import Ideal
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, forecast, to_digits
-from dideals.numeric.connections.system_values import SystemRoute, system_matrix, system_value
+from dideals.numeric.connections.system_values import SystemProblem, names_of, system_matrix, system_values
+from dideals.numeric.connections.within_locus import on_one_line, posed_on_line
 from dideals.numeric.each_vertex import ordinary_values
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
@@ -63,7 +65,8 @@ def evaluate(
 
     A system has tuples as vertices, and starts from the values of its parametric derivatives, or of Y for a
     Connection. With named unknowns, and for a Connection, the result is a tuple. At a singular start in
-    several variables, `initial` holds a coefficient for each solution that is a power series there.
+    several variables, `initial` holds a coefficient for each solution that is a power series there, and a
+    path on one line may run within the singular locus.
 
     >>> evaluate("y'' = x*y", [1, 0], [0, "pi"], digits=20).str(20)
     '[14.437616260041201206 +/- 2.32e-19]'
@@ -74,7 +77,11 @@ def evaluate(
     def work() -> Any:
         system = read_source(source, variables, unknowns, parameters)
         if isinstance(system, Ideal | Connection):
-            return system_value(system, *_posed_system(system, given, path), digits, all_vertices)
+            rows = _system_rows(*posed_system(system, given, path), digits, all_vertices)
+            found = [
+                tuple(row) if isinstance(system, Connection) or system.unknowns else row[0] for row in rows
+            ]
+            return found if all_vertices else found[0]
         route, start = posed(system, given, path)
         return (values_of if all_vertices else value_of)(route, start, digits)
 
@@ -141,23 +148,40 @@ def posed(source: Source, initial: InitialLike, path: PathLike) -> tuple[Route, 
     return route, Start.of(values)
 
 
-def _posed_system(
+def posed_system(
     source: Ideal | Connection, initial: InitialLike, path: PathLike
-) -> tuple[InitialLike, PathLike]:
-    """Conditions on named unknowns in one variable, as the list that a system takes."""
+) -> tuple[SystemProblem, list[Number]]:
+    """Conditions on named unknowns in one variable become the list that a system takes."""
     jets = []
     if isinstance(source, Ideal) and len(source.variables) == 1:
         jets = [(source.unknowns[term[-1]], term[0]) for term in source._presentation.standard.parametric]
     values, point = read_values(initial, source.variables[0], jets)
     if point is None:
-        return values, path
+        return SystemProblem(source, path), values
     if not jets or any(slope != 1 for slope in source.algebra.slopes if slope is not None):
         raise InvalidInput("give the initial values of this system as a list")
     vertices = listed(path, "the path")
     vertices = vertices if vertices and _is_at(vertices[0], point) else [point, *vertices]
-    if SystemRoute(source, vertices).start:
+    if (problem := SystemProblem(source, vertices)).series:
         raise InvalidInput(f"at the singular point {point}, give the initial values of a system as a list")
-    return values, vertices
+    return problem, values
+
+
+def _system_rows(
+    problem: SystemProblem, given: list[Number], digits: int, all_vertices: bool
+) -> list[list[acb]]:
+    """A line through a singular start has scalar equations: they serve within the locus, and prove limits."""
+    series, vertices = problem.series, problem.vertices
+    line = on_one_line(vertices) if series and len(vertices[0]) > 1 else None
+    if series is None or line is None:
+        return system_values(problem, given, digits, all_vertices)
+    if not series.is_special(next(vertex for vertex in vertices if vertex != vertices[0])):
+        with suppress(Undecided):
+            return system_values(problem, given, digits, all_vertices)
+    problem.require(given, len(series.up_to([0] * problem.system.rank)))
+    pairs = [posed_on_line(problem, k, given, *line) for k in range(len(names_of(problem.source)) or 1)]
+    columns = [values_of(*pair, digits) if all_vertices else [value_of(*pair, digits)] for pair in pairs]
+    return list(map(list, zip(*columns, strict=True)))
 
 
 def _is_at(vertex: Any, point: Number) -> bool:

@@ -17,9 +17,10 @@ from dideals.errors import InvalidInput, Unsupported
 from dideals.fields.exact_balls import parts
 from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
 from dideals.numeric.accuracy import bits_for, to_digits
-from dideals.numeric.atlas import Atlas, OffTheAtlas
+from dideals.numeric.atlas import Atlas, OffTheAtlas, level_of
+from dideals.numeric.connections.system_values import names_of, vertex_of
 from dideals.numeric.each_vertex import ordinary_values
-from dideals.numeric.evaluate import posed, value_of
+from dideals.numeric.evaluate import posed, posed_system, value_of
 from dideals.numeric.given_numbers import Number, NumberLike
 from dideals.numeric.routes import Route, Source, read_source, vertex_in
 from dideals.numeric.singular.singular_ends import Infinity, Vertex
@@ -32,6 +33,7 @@ from dideals.numeric.starting_data import (
     with_initial,
 )
 from dideals.numeric.stored_balls import Printed
+from dideals.numeric.system_function import SystemFunction
 from dideals.ore.arguments import Names, SystemLike
 from dideals.ore.operator import Operator
 from dideals.ore.write.text import for_notebook
@@ -43,14 +45,15 @@ _FLOAT_DIGITS = 18
 
 
 class NumericSolution:
-    """A solution of an equation in one variable, as a function.
+    """A solution of an equation or a system in one variable, as a function.
 
     The arguments are those of `evaluate`; the path may be just its first point. `f(z)` continues the
     solution along the path, and then straight to z. The series of earlier calls are kept, so a point near
     an earlier one costs little.
 
     A Python number gives a float or a complex, and an array or a list gives the same of those. An mpmath
-    number gives one at mpmath's current precision. `ball` gives the proved enclosure.
+    number gives one at mpmath's current precision. `ball` gives the proved enclosure. A system gives a
+    tuple with a value for each unknown, and in an array those are the last axis.
 
     >>> import mpmath
     >>> sine = NumericSolution("y'' + y = 0", [0, 1], 0)
@@ -72,23 +75,33 @@ class NumericSolution:
     ) -> None:
         source, initial = with_initial(source, initial)
         self._source: Source = read_source(source, variables, unknowns, parameters)
-        if not isinstance(self._source, Operator | InhomogeneousSystem):
-            raise Unsupported(
-                "a NumericSolution needs one equation in one variable: see evaluate and uncouple"
-            )
+        if len(self._source.algebra.variables) > 1:
+            raise Unsupported("a NumericSolution needs one variable: see evaluate")
         initial = list(initial) if isinstance(initial, Iterator) else initial
+        self._system, self._are_conditions = None, False
+        if not isinstance(self._source, Operator | InhomogeneousSystem):
+            problem, self._values = posed_system(self._source, initial, path)
+            self._system = SystemFunction(problem, self._values)
+            self._vertices: list[Vertex] = [x for (x,) in problem.vertices]
+            self._is_in_basis = problem.series is not None
+            return
         self._values, point = read_values(initial, self._source.algebra.variables[0])
         route, self._start = posed(self._source, initial, listed(path, "the path"))
         assert isinstance(route, Route)
         self._route, self._atlases = route, dict[int, Atlas]()
         # Only at a singular start do conditions mean something else than a list.
         self._are_conditions = point is not None and route.path.start is not None
+        self._vertices = route.path.vertices
+        self._is_in_basis = bool(route.path.start) and point is None and isinstance(self._source, Operator)
         if isinstance(route.path.vertices[-1], Infinity):
             raise InvalidInput("the path of a NumericSolution must end at a finite point")
 
-    def ball(self, point: NumberLike, digits: int = 15) -> acb:
+    def ball(self, point: NumberLike, digits: int = 15) -> Any:
         """A ball that holds the value at a point, as from `evaluate`."""
         bits_for(digits)
+        if self._system:
+            with long_integers():
+                return tuple(self._system.balls(vertex_of(point, self._source.algebra.variables)[0], digits))
         end, start = vertex_in(point), self._start
         wide, level = self._route.is_wide or not start.is_exact, 0
 
@@ -96,7 +109,7 @@ class NumericSolution:
             nonlocal level
             assert isinstance(end, Number)
             # An attempt that repeated the last level would look as if more precision did not help.
-            level = _level(max(precision, level + 1))
+            level = level_of(max(precision, level + 1))
             return start.combined(self._atlas(level).values(end), precision)
 
         with long_integers():
@@ -150,35 +163,34 @@ class NumericSolution:
         numpy = sys.modules.get("numpy")
         if numpy is not None and hasattr(point, "__array__") and not isinstance(point, numpy.generic):
             points = numpy.asarray(point)
-            return numpy.array(list(map(self._entry, points.flat))).reshape(points.shape)
+            found = numpy.array(list(map(self._entry, points.flat)))
+            return found.reshape(points.shape + found.shape[1:])
         return self._number(point, point)
 
     def _number(self, point: Any, like: object) -> Any:
-        if hasattr(context := getattr(like, "context", None), "mpf") and context is not None:
-            ball = self.ball(point, context.dps + 3)
-            real, imaginary = (context.mpf(parts(part)[0]) for part in _middle(ball))
-            return context.mpc(real, imaginary) if imaginary else real
-        ball = self.ball(point, _FLOAT_DIGITS)
-        real, imaginary = map(float, _middle(ball))
-        return complex(real, imaginary) if imaginary else real
+        context = getattr(like, "context", None)
+        context = context if hasattr(context, "mpf") else None
+        found = self.ball(point, context.dps + 3 if context else _FLOAT_DIGITS)
+        return tuple(_plain(each, context) for each in found) if self._system else _plain(found, context)
 
     def _entry(self, point: Any) -> Any:
         """In an array, a point that has no value gives nan, as it does in NumPy."""
         if isinstance(point, list | tuple):
             return self(point)
+        gap = (math.nan,) * len(names_of(self._system.problem.source)) if self._system else math.nan
         if point != point:
-            return math.nan
+            return gap
         end = vertex_in(point)
         try:
             return self._number(end, point)
         except InvalidInput:
-            return math.nan
+            return gap
 
     def _data(self) -> tuple[Source, list[Any], list[Any], bool]:
         """The equation; the values and the path, in SymPy or as balls; whether the values are conditions."""
         path = [
             vertex.direction.expression * sympy.oo if isinstance(vertex, Infinity) else vertex.given
-            for vertex in self._route.path.vertices
+            for vertex in self._vertices
         ]
         return self._source, [each.given for each in self._values], path, self._are_conditions
 
@@ -191,22 +203,18 @@ class NumericSolution:
         if not isinstance(other, NumericSolution):
             return NotImplemented
         mine, theirs = (
-            (each._values, each._route.path.vertices, each._are_conditions, each._source)
-            for each in (self, other)
+            (each._values, each._vertices, each._are_conditions, each._source) for each in (self, other)
         )
         return mine == theirs
 
     def __hash__(self) -> int:
-        return hash((*self._values, *self._route.vertices))
+        return hash((*self._values, *self._vertices))
 
     def _words(self) -> str:
-        is_in_basis = (
-            self._route.path.start and not self._are_conditions and isinstance(self._source, Operator)
-        )
-        return "with the local coefficients" if is_in_basis else "with the initial values"
+        return "with the local coefficients" if self._is_in_basis else "with the initial values"
 
     def __str__(self) -> str:
-        values, path = (", ".join(map(str, part)) for part in (self._values, self._route.path.vertices))
+        values, path = (", ".join(map(str, part)) for part in (self._values, self._vertices))
         return f"the solution of {self._source} {self._words()} ({values}) from {path}".replace("**", "^")
 
     def __repr__(self) -> str:
@@ -224,12 +232,13 @@ class NumericSolution:
         return for_notebook(self.latex(), "a solution")
 
 
-def _level(precision: int) -> int:
-    """Precisions are rounded up to a few levels, so that calls share their disks."""
-    level = 128
-    while level < precision:
-        level += level // 2
-    return level
+def _plain(ball: Ball, context: Any) -> Any:
+    """A number of that context of mpmath, or else of Python."""
+    if context:
+        real, imaginary = (context.mpf(parts(part)[0]) for part in _middle(ball))
+        return context.mpc(real, imaginary) if imaginary else real
+    real, imaginary = map(float, _middle(ball))
+    return complex(real, imaginary) if imaginary else real
 
 
 def _middle(ball: Ball) -> list[Ball]:

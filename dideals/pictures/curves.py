@@ -54,6 +54,8 @@ def _frame(figure: Figure, across: str, up: str) -> Axes:
 
 def _graph(figure: Figure, solution: NumericSolution, along: PathLike | None) -> None:
     """Over a real interval it is that of the function. Along any other path, the solution is continued."""
+    if solution._system:
+        raise Unsupported("plot draws the solution of one equation: for a system, plot the array f(points)")
     route = solution._route
     vertices = route.vertices if along is None else list(map(point_of, vertices_of(along)))
     solution = solution._from_start() if along is None else solution

@@ -36,6 +36,9 @@ from dideals.ode.local.points import shown
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import UNKNOWN, Ball, acb, acb_poly, arb
 
+_ONLY = "only values along one line are computed from there"
+TANGENT = f"the first segment is tangent to the singular locus: {_ONLY}"
+
 
 class FirstTerms(NamedTuple):
     """Yᵢ = z^exponent·Σ terms[i, m, k]·zᵐ·logᵏ(z) + …. Several variables have neither exponent nor log."""
@@ -62,7 +65,7 @@ class Ray:
         for factor, image in zip(system.factors, factors, strict=True):
             locus = f"{shown(system.field.whole(factor))} = 0, in coordinates centred at the start"
             if not image.coeffs():
-                raise InvalidInput(f"the first segment lies in the singular locus: in {locus}")
+                raise InvalidInput(f"the first segment lies in the singular locus: in {locus}; {_ONLY}")
             if image[_valuation(image)].contains(0):
                 raise Undecided(f"it is not known whether the first segment is tangent to {locus}")
         self.orders = list(map(_valuation, factors))
@@ -75,9 +78,7 @@ class Ray:
         ]
         orders = ((i, e.column, top - bottom) for i, e, top, bottom in entries)
         if (w := list(weights) if weights else shearing(orders, system.rank)) is None:
-            raise Unsupported(
-                "the first segment is tangent to the singular locus: leave in another direction"
-            )
+            raise Unsupported(TANGENT)
         self.weights = w
         self.bottoms = [units(row.powers) * row.scale for row in rows]
         self.tops = [{i: bottom * w[i]} for i, bottom in enumerate(self.bottoms)]

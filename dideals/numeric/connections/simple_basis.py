@@ -84,5 +84,5 @@ def simple_basis(system: BallConnection, given: Sequence[tuple[int, int]]) -> Si
             matrices.multiply(back, inverse),
         )
     raise Unsupported(
-        "the path starts at a singular point where no basis with a simple pole was found: it seems irregular"
+        "no basis with a simple pole was found at a singular end of the path: it seems irregular"
     )

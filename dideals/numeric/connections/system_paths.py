@@ -19,6 +19,7 @@ from dideals.fields.field import Polynomial
 from dideals.groebner.connection import Connection
 from dideals.groebner.ideal import presentation_of
 from dideals.numeric.connections.ball_connection import BallConnection, Line, Point, as_ball, height
+from dideals.numeric.connections.exact_lines import segment_matrix
 from dideals.numeric.connections.matrix_steps import (
     BallMatrix,
     acb_mat,
@@ -88,6 +89,13 @@ def true_poles(
     ]
 
 
+def is_singular(system: BallConnection, vertex: Vertex) -> bool:
+    """Whether a vertex may lie on a pole that is not apparent."""
+    box = _box(vertex, _BOXES[-1])
+    met = [factor for factor in system.factors if not is_clear(system, factor, box, box)]
+    return bool(met) and not all(is_clear(system, pole, box, box) for pole in true_poles(system, met))
+
+
 class SystemPath:
     """The `anchors` are a polygon that meets no pole, with a Gaussian rational in each vertex's box."""
 
@@ -96,8 +104,18 @@ class SystemPath:
         self.names = names or list(map(written, vertices))
         self.bits, self.boxes, met = self._boxes(system.factors)
         self.anchors = list(map(centre, self.boxes))
-        if met:
-            self._avoid([factor for factor, _ in met])
+        self.reverse: SystemPath | None = None
+        poles = [factor for factor, _ in met]
+        if self._is_conjugate(poles, vertices[0]) and not self._met(poles, [_box(vertices[-1], _BOXES[-1])]):
+            self.reverse = SystemPath(system, vertices[::-1], self.names[::-1])
+        elif met and not (len(vertices) == 1 and self._is_conjugate(poles, vertices[0])):
+            self._avoid(poles)
+
+    def _is_conjugate(self, factors: Sequence[Polynomial], vertex: Vertex) -> bool:
+        """Whether an ordinary point lies on a denominator, which is a norm, as the conjugate of a pole."""
+        box = [_box(vertex, _BOXES[-1])] if self.system.field.tower else []
+        met = [factor for factor, _ in self._met(factors, box)] if box else []
+        return bool(met) and not self._met(true_poles(self.system, met, apparent=True), box)
 
     def _met(self, factors: Sequence[Polynomial], boxes: Sequence[Point]) -> list[tuple[Polynomial, int]]:
         """The factors that a polygon may meet, each with the first such segment."""
@@ -200,10 +218,13 @@ class SystemPath:
         system, rank = self.system, self.system.rank
         if len(self.vertices) == 1:
             return identity(rank)
+        if self.reverse:
+            with balls.precision(precision + 16):
+                return self.reverse.matrix(precision).inv(nonstop=True)
         points = [*self._approach(0, precision)[::-1], *self.anchors[1:]]
         circle = self._circle(precision + 64) if self.ends_on_pole else []
         points += [circle[0][:-1]] if circle else self._approach(-1, precision)[1:]
-        found = [along_segment(system, a, b, precision) for a, b in pairwise(points)]
+        found = [segment_matrix(system, a, b, precision) for a, b in pairwise(points)]
         with balls.precision(precision + 16):
             if circle:
                 wider = _with_integral(system)

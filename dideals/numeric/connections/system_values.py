@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from operator import itemgetter
 from typing import Any
 
-from dideals.errors import InvalidInput, Unsupported
+from flint import fmpq
+
+from dideals.errors import InvalidInput, Undecided, Unsupported
 from dideals.fields import matrices
 from dideals.groebner.connection import Connection
 from dideals.groebner.ideal import Ideal
 from dideals.numeric.accuracy import to_digits
 from dideals.numeric.connections.ball_connection import BallConnection
-from dideals.numeric.connections.first_terms import SingularStart, centred
+from dideals.numeric.connections.first_terms import PowerSeries, SingularStart, centred
+from dideals.numeric.connections.locus_ends import LocusEnd
 from dideals.numeric.connections.matrix_steps import BallMatrix, acb_mat, identity
-from dideals.numeric.connections.system_paths import SystemPath, Vertex, written
+from dideals.numeric.connections.system_paths import SystemPath, Vertex, is_singular, written
 from dideals.numeric.given_numbers import Number
-from dideals.numeric.starting_data import InitialLike, PathLike, listed
+from dideals.numeric.singular.singular_ends import combination
+from dideals.numeric.starting_data import PathLike, listed
 from dideals.ode.local.points import coordinates, is_infinity
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb
@@ -45,48 +50,117 @@ def _unwrapped(given: Any) -> Any:
     return items[0] if len(items) == 1 and not isinstance(given, list | tuple) else items
 
 
-class SystemRoute:
-    """A system and a path. It takes `width` initial values, which at a singular start are coefficients."""
+def series_at(source: Ideal | Connection, system: BallConnection, vertex: Vertex) -> PowerSeries | None:
+    """None at an ordinary point."""
+    if (local := centred(system, vertex)) is None:
+        return None
+    if isinstance(source, Connection):
+        if source._functions:
+            raise Unsupported("at a singular end of a path, pass the ideal rather than its connection")
+        return PowerSeries(local, [(0, k) for k in range(system.rank)], vertex)
+    parametric = source._presentation.standard.parametric
+    return PowerSeries(local, [(sum(term[:-1]), term[-1]) for term in parametric], vertex)
 
-    def __init__(self, source: Ideal | Connection, path: PathLike, all_vertices: bool = False) -> None:
+
+def names_of(source: Ideal | Connection) -> list[str]:
+    """Those of the functions whose values are given; none for the one function of an Ideal."""
+    if isinstance(source, Connection):
+        return [f"entry {k + 1}" for k in range(source.rank)]
+    return list(source.unknowns)
+
+
+class SystemProblem:
+    """A system and the vertices of a path. `series` is None unless the first is singular."""
+
+    def __init__(self, source: Ideal | Connection, path: PathLike) -> None:
         self.source, self.system = source, connection_of(source)
-        self.vertices = vertices = [vertex_of(each, source.variables) for each in listed(path, "the path")]
-        if not vertices:
+        self.vertices = [vertex_of(each, source.variables) for each in listed(path, "the path")]
+        if not self.vertices:
             raise InvalidInput("the path needs at least one point")
+        self.series = series_at(source, self.system, self.vertices[0])
+
+    def unknowns(self, vertex: Vertex, state: BallMatrix, precision: int) -> list[Ball]:
+        """The unknown functions at a point, from Y there."""
+        if isinstance(self.source, Connection):
+            return list(state.entries())
+        at, constants = [each.ball(precision) for each in vertex], self.system.constants
+        return [
+            sum((constants.value(v, at) * state[k, 0] for k, v in enumerate(row) if v), acb(0))
+            for row in self.source._presentation.standard.covectors
+        ]
+
+    def require(self, values: Sequence[Number], width: int) -> None:
+        if len(values) != width:
+            why = f"the system has rank {self.system.rank}"
+            if self.series and len(self.vertices[0]) > 1:
+                why = f"the power series at {written(self.vertices[0])} have the dimension {width}"
+            raise InvalidInput(
+                f"{why}, so it needs {width} initial value{'s' * (width != 1)}, not {len(values)}"
+            )
+
+
+class SystemRoute:
+    """It takes `width` initial values, which at a singular start are coefficients.
+
+    At a singular end it gives limits, or `in_basis` the coefficients in the local basis.
+    """
+
+    def __init__(self, problem: SystemProblem, all_vertices: bool = False, in_basis: bool = False) -> None:
+        self.problem, self.source, self.system = problem, problem.source, problem.system
+        given, series = problem.vertices, problem.series
+        # A singular end may be repeated.
+        first = len(list(takewhile(given[0].__eq__, given))) - 1 if series else 0
+        self.vertices = vertices = given[first:]
         self.rank = self.width = self.system.rank
-        self.is_wide = not all(each.is_exact for each in (*vertices[0], *vertices[-1]))
-        self.start, length = None, len(vertices)
-        if (local := centred(self.system, vertices[0])) is not None:
-            while len(vertices) > 1 and [e.expression for e in vertices[0]] == [
-                e.expression for e in vertices[1]
-            ]:
-                del vertices[1]
-            if len(vertices) == 1:
-                raise InvalidInput(
-                    f"the path of a system cannot end at the singular point {written(vertices[0])}"
-                )
-            if isinstance(source, Connection):
-                staircase = [(0, k) for k in range(self.rank)]
-            else:
-                staircase = [(sum(term[:-1]), term[-1]) for term in source._presentation.standard.parametric]
-            self.start = SingularStart(source, local, staircase, *vertices[:2])
-            self.width = len(self.start.solutions)
-            self.is_wide = self.is_wide or not all(each.is_exact for each in vertices[1])
-        ordinary, names = (
-            [self.start.passed if self.start else vertices[0], *vertices[1:]],
-            list(map(written, vertices)),
-        )
+        self.start: SingularStart | None = None
+        self.basis: SingularStart | None = None
+        self.end: LocusEnd | None = None
+        ordinary = list(vertices)
+        if series:
+            # Any direction serves a path that stays at its start.
+            aside = tuple(
+                combination((1, each), (1, Number.of(fmpq(7, 11 + k**3)))) for k, each in enumerate(given[0])
+            )
+            self.start = SingularStart(self.source, series, [*vertices, aside][1])
+            self.width, ordinary[0] = len(self.start.solutions), self.start.passed
+        if (
+            len(vertices) > 1
+            and is_singular(self.system, vertices[-1])
+            and all(each.is_exact for each in vertices[-1])
+        ):
+            while vertices[-2] == vertices[-1]:
+                del vertices[-1], ordinary[-1]
+            ordinary[-1] = self._ended(ordinary[-2], in_basis)
         # The vertices at which values are wanted, and for each the way from an earlier one.
-        self.stops = list(range(len(vertices))) if all_vertices else [len(vertices) - 1]
-        self.stops = [0] * (length - len(vertices)) * all_vertices + self.stops
-        self.ways: list[tuple[int, SystemPath]] = []
+        last, names = len(vertices) - 1, list(map(written, vertices))
+        self.stops = [min(max(k - first, 0), last) for k in range(len(given))] if all_vertices else [last]
+        self.ways: dict[int, tuple[int, SystemPath]] = {}
         origin = 0
-        for stop in self.stops:
+        for stop in sorted(set(self.stops)):
             way = SystemPath(self.system, ordinary[origin : stop + 1], names[origin : stop + 1])
-            self.ways.append((origin, way))
+            self.ways[stop] = origin, way
             if not way.ends_on_pole and all(each.is_exact for each in vertices[stop]):
                 origin = stop
-        self.is_wide = self.is_wide or not all(each.is_exact for k in self.stops for each in vertices[k])
+        self.is_wide = not all(each.is_exact for k in (0, *self.stops) for each in ordinary[k])
+
+    def _ended(self, before: Vertex, in_basis: bool) -> Vertex:
+        """The ordinary point from which the singular end is reached."""
+        source, end = self.source, self.vertices[-1]
+        if not in_basis:
+            if isinstance(source, Connection):
+                covectors = matrices.identity(self.system.field, self.rank)
+            else:
+                covectors = source._presentation.standard.covectors
+            self.end = LocusEnd(self.system, covectors, names_of(source), before, end)
+            return self.end.passed
+        if len(end) > 1:
+            raise InvalidInput(
+                f"no transition matrix leads to {written(end)}, on the singular locus: evaluate gives limits"
+            )
+        if (series := series_at(source, self.system, end)) is None:
+            raise Undecided(f"it is not known whether {written(end)} is a singular point")
+        self.basis = SingularStart(source, series, before)
+        return self.basis.passed
 
     def carry(self, columns: BallMatrix | None, precision: int) -> list[BallMatrix]:
         """The values of Y at each of the stops, from the initial data; for None, the transition matrices."""
@@ -94,45 +168,39 @@ class SystemRoute:
             return [acb_mat(0, 0) if columns is None else columns] * len(self.stops)
         with balls.precision(precision + 16):
             known = {0: self.start.matrix(precision) if self.start else identity(self.rank)}
-            for stop, (origin, way) in zip(self.stops, self.ways, strict=True):
+            for stop, (origin, way) in self.ways.items():
                 known[stop] = way.matrix(precision) * known[origin]
+            if self.basis:
+                known[stop] = self.basis.matrix(precision).solve(known[stop], nonstop=True)
             return [known[k] if columns is None else known[k] * columns for k in self.stops]
 
     def unknowns(self, stop: int, state: BallMatrix, column: BallMatrix, precision: int) -> list[Ball]:
         """The unknown functions at a vertex, from Y there or from the initial data."""
-        count = self.rank if isinstance(self.source, Connection) else max(len(self.source.unknowns), 1)
         if self.start and not stop:
-            return list((self.start.constant_terms(count) * column).entries())
-        if isinstance(self.source, Connection):
-            return list(state.entries())
-        at, constants = [each.ball(precision) for each in self.vertices[stop]], self.system.constants
-        return [
-            sum((constants.value(v, at) * state[k, 0] for k, v in enumerate(row) if v), acb(0))
-            for row in self.source._presentation.standard.covectors
-        ]
+            return self.start.limits(len(names_of(self.source)) or 1, column)
+        if self.end and stop == len(self.vertices) - 1:
+            return self.end.values(state, precision)
+        return self.problem.unknowns(self.vertices[stop], state, precision)
 
     def require(self, values: Sequence[Number]) -> None:
-        if len(values) != self.width:
-            why = f"the system has rank {self.rank}"
-            if self.start and len(self.vertices[0]) > 1:
-                why = f"the power series at {written(self.vertices[0])} have the dimension {self.width}"
-            raise InvalidInput(
-                f"{why}, so it needs {self.width} initial value{'s' * (self.width != 1)}, not {len(values)}"
-            )
-        state, column = (acb_mat(size, 1, [1] * size) for size in (self.rank, self.width))
+        self.problem.require(values, self.width)
+        state = acb_mat(self.rank, 1, [1] * self.rank)
         with balls.precision(1024):
-            for stop in self.stops:
-                if not all(each.is_finite() for each in self.unknowns(stop, state, column, 1024)):
+            for stop in set(self.stops) - {
+                0 if self.start else None,
+                len(self.vertices) - 1 if self.end else None,
+            }:
+                if not all(each.is_finite() for each in self.unknowns(stop, state, None, 1024)):
                     place = written(self.vertices[stop])
                     raise InvalidInput(f"at {place} the parametric derivatives do not give every unknown")
 
 
-def system_value(
-    source: Ideal | Connection, initial: InitialLike, path: PathLike, digits: int, all_vertices: bool = False
-) -> Any:
-    """The function at the end of the path, or at each vertex; a tuple for a Connection or named unknowns."""
-    route = SystemRoute(source, path, all_vertices)
-    route.require(given := list(map(Number.of, listed(initial, "the initial values"))))
+def system_values(
+    problem: SystemProblem, given: Sequence[Number], digits: int, all_vertices: bool = False
+) -> list[list[Ball]]:
+    """The unknowns at the end of the path, or at each vertex."""
+    route = SystemRoute(problem, all_vertices)
+    route.require(given)
 
     def compute(precision: int) -> tuple[list[list[Ball]], list[BallMatrix]]:
         column = acb_mat(len(given), 1, [each.ball(precision) for each in given])
@@ -142,15 +210,14 @@ def system_value(
 
     wide = route.is_wide or not all(each.is_exact for each in given)
     nonzero = not wide and not all(each.ball(64).contains(0) for each in given)
-    is_scalar = isinstance(source, Ideal) and not source.unknowns
-    watched = itemgetter(0) if is_scalar else None
-    rows = to_digits(compute, digits, values=watched, wide=wide, nonzero=nonzero, loss=16)[0]
-    found = [row[0] if is_scalar else tuple(row) for row in rows]
-    return found if all_vertices else found[0]
+    watched = None if names_of(problem.source) else itemgetter(0)
+    return to_digits(compute, digits, values=watched, wide=wide, nonzero=nonzero, loss=16)[0]
 
 
 def system_matrix(source: Ideal | Connection, path: PathLike, digits: int) -> BallMatrix:
-    route = SystemRoute(source, path)
+    route = SystemRoute(SystemProblem(source, path), in_basis=True)
+    if route.start and len(route.vertices) == 1:
+        return identity(route.width)
     return to_digits(
         lambda bits: route.carry(None, bits)[0], digits, wide=route.is_wide, nonzero=True, loss=16
     )

@@ -11,9 +11,9 @@ from dideals.fields import extension, polynomials
 from dideals.fields.field import RationalFunction
 from dideals.numeric.accuracy import magnitude
 from dideals.numeric.connections.ball_connection import Constants
-from dideals.numeric.given_numbers import Gaussian
+from dideals.numeric.connections.exact_lines import elements
+from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.stepping.subdivision import rounded
-from dideals.ode.local import points
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb
 
@@ -22,11 +22,8 @@ def with_gaussians(
     polynomial: RationalFunction, numbers: Sequence[Gaussian]
 ) -> tuple[RationalFunction, list[RationalFunction]]:
     """The function and the numbers in one field, which gains I only if they need it."""
-    field = polynomial.field
-    if not any(imaginary for _, imaginary in numbers):
-        return polynomial, [field(real) for real, _ in numbers]
-    field, (unit,) = points.elements(field, ["I"])
-    return field(polynomial), [field(real) + unit * field(imaginary) for real, imaginary in numbers]
+    field, values = elements(polynomial.field, list(map(Number, numbers)))
+    return field(polynomial), values
 
 
 def named(

@@ -15,7 +15,8 @@ from dideals.errors import InvalidInput, LimitExceeded, Unsupported
 from dideals.fields import polynomials
 from dideals.fields.field import Polynomial, RationalFunction
 from dideals.numeric.connections.ball_connection import BallConnection
-from dideals.numeric.connections.matrix_steps import BallMatrix, along_segment, chained
+from dideals.numeric.connections.exact_lines import segment_matrix
+from dideals.numeric.connections.matrix_steps import BallMatrix, chained
 from dideals.numeric.connections.system_paths import SystemPath, Vertex, true_poles, written
 from dideals.numeric.given_numbers import Gaussian, Number
 from dideals.numeric.loops.named_roots import with_gaussians
@@ -89,7 +90,8 @@ class SystemLine(PuncturedLine):
         super().__init__(
             ExactEquation(leading.field, self.name, leading.numerator, [[leading.field.nothing]])
         )
-        names = field.occurring(v.numerator for action in system.actions for row in action for v in row)
+        tops = [value.numerator for action in system.actions for row in action for value in row]
+        names = field.occurring([*tops, *system.factors])
         constants = map(system.constants.number, names.difference(system.constants.variables))
         self.rank = system.rank
         self.is_real = self.is_real and all(each.ball(64).imag.is_zero() for each in constants)
@@ -152,7 +154,7 @@ class SystemLine(PuncturedLine):
         if len(points) < max(len(path), 2):
             vertices = [tuple(map(Number, self._point(t.gaussian))) if t.gaussian else (t,) for t in path]
             return SystemPath(self.system, vertices).matrix(precision)
-        return chained([along_segment(self.system, a, b, precision) for a, b in pairwise(points)])
+        return chained([segment_matrix(self.system, a, b, precision) for a, b in pairwise(points)])
 
     def shown(self, point: Number) -> Expression:
         if self.origin is None or point.gaussian is None:

@@ -1,3 +1,5 @@
+import math
+import pickle
 import random
 from fractions import Fraction as F
 
@@ -11,6 +13,8 @@ from hypothesis import strategies as st
 
 from dideals import (
     InvalidInput,
+    NumericSolution,
+    Undecided,
     Unsupported,
     connection,
     evaluate,
@@ -31,6 +35,8 @@ APPELL = {
     "f4": (examples.appell_f4, (A, B, D, E), mpmath.appellf4),
 }
 F2 = examples.appell_f2(A, B, C, D, E)
+# The root of (y + x^2)/(y + 2*x^2) tends to 1 on every ray but y = 0.
+NO_SERIES = "2*(y + 2*x^2)*(y + x^2)*Dy - x^2, (y + 2*x^2)*(y + x^2)*Dx + x*y"
 
 
 @pytest.fixture(autouse=True)
@@ -212,6 +218,82 @@ def test_exponents_at_the_start_of_a_system():
     assert u.overlaps(acb(5, 1).bessel_j(nu) * 2**nu * (nu + 1).gamma()) and u.rel_accuracy_bits() > 99
 
 
+def gauss(a, b, c, x):
+    return mpmath.hyp2f1(*map(mp, (a, b, c)), x)
+
+
+@pytest.mark.parametrize("digits", [1, 25])
+@pytest.mark.parametrize(
+    ("name", "path", "value"),
+    [
+        ("f1", [0, (-3, -3)], lambda: gauss(A, B + C, D, -3)),
+        ("f1", [0, (1, 1)], lambda: gauss(A, B + C, D, 1)),
+        ("f1", [0, (0.5, 0.25), (1, 1)], lambda: gauss(A, B + C, D, 1)),
+        ("f1", [0, (-1, -2), (-3, -3)], lambda: gauss(A, B + C, D, -3)),
+        ("f1", [0, "I", "pi"], lambda: gauss(A, B + C, D, mpmath.mpc(mpmath.pi, 1e-35))),
+        ("f1", [0, (1, "-sqrt(2)")], lambda: gauss(A, B, D, 1) * gauss(A, C, D - B, -mpmath.sqrt(2))),
+        ("f2", [0, (0, -7)], lambda: gauss(A, C, E, -7)),
+        ("f3", [0, (0.25, -0.25)], lambda: mpmath.appellf3(*map(mp, (A, B, C, D, E)), 0.25, -0.25)),
+        ("f4", [0, (1, 0)], lambda: gauss(A, B, D, 1)),
+    ],
+)
+def test_ends_on_the_locus_and_lines_within_it(name, path, value, digits):
+    system, parameters, _ = APPELL[name]
+    assert holds(evaluate(system(*parameters), [1], path, digits), value(), digits)
+
+
+def test_a_limit_although_other_solutions_diverge():
+    value = evaluate(examples.appell_f2(1, 1, 1, 2, 2), [1], [0, (0.5, 0)], 25)
+    assert value.overlaps(2 * arb(2).log()) and value.rad() < 1e-25
+    value = evaluate(examples.appell_f1("7/2", -1, "1/3", "1/5"), [1], [0, (1, 0.5)], 25)
+    assert holds(value, mpmath.appellf1(3.5, -1, mp(A), mp(B), 1, 0.5), 25)
+
+
+def test_a_face_of_a_system_in_three_variables():
+    found = evaluate(examples.lauricella_a(3, A, [B, C, 2], [D, E, C]), [1], [0, (0.25, -0.5, 0)], 25)
+    assert holds(found, mpmath.appellf2(*map(mp, (A, B, C, D, E)), 0.25, -0.5), 25)
+
+
+def test_a_connection_ends_at_a_simple_pole():
+    """The solutions are (1, 1) and (0, sqrt(x - 1))."""
+    system = connection("{{0, 0}, {1/(2 - 2*x), 1/(2*x - 2)}}")
+    found = evaluate(system, [2, 3], [5, 2, 1, 1], all_vertices=True)
+    assert [(2 * second).unique_fmpz() for _, second in found] == [6, 5, 4, 4]
+    assert transition_matrix(system, [0, 1]).contains(flint.acb_mat([[1, 0], [1j, -1j]]))
+    assert evaluate(system, [2, 3], [1]) == (2, 2)
+
+
+def test_a_start_at_the_conjugate_of_a_pole():
+    (value,) = evaluate(connection({"Dx": [["1/(2*x - 2*I)"]]}), [1], ["-I", "-7*I"])
+    assert value.contains(2) and value.rad() < 1e-14
+
+
+@pytest.mark.parametrize("end", [(-3, -0.5), (-1, 1 + 1j)])
+def test_many_digits_by_a_scalar_equation(end):
+    """F1(a, b, b', b + b') is (1 - y)^-a times a function of Gauss."""
+    value = evaluate(examples.appell_f1("1/3", "1/2", "5/4", "7/4"), [1], [0, end], 200)
+    with flint.ctx.workprec(800):
+        x, y = map(acb, end)
+        exact = (1 - y) ** (-arb(1) / 3) * ((x - y) / (1 - y)).hypgeom_2f1(arb(1) / 3, 0.5, 1.75)
+    assert value.overlaps(exact) and min(value.rel_accuracy_bits(), exact.rel_accuracy_bits()) > 664
+
+
+def test_many_digits_across_an_apparent_point_of_the_scalar_equation():
+    """The first entry gives the second only where 3*x is not 1."""
+    value, _ = evaluate(connection("{{0, 3*x - 1}, {0, 1}}"), [-4, 1], [0, 1], 200)
+    with flint.ctx.workprec(800):
+        assert value.contains(-arb(1).exp()) and value.rel_accuracy_bits() > 664 and value.imag == 0
+
+
+def test_a_system_as_a_function():
+    f = NumericSolution(connection("{{0, 0, 0}, {1/(1 - x), 0, 0}, {0, 1/x, 0}}"), [1, 0, 0], 0)
+    for point in (-3, -2.875, 2 + 1j, 2 - 0.125j, 0.5):
+        assert f.ball(point, 30)[2].contains(acb(point).polylog(2))
+    assert f(0) == (1, 0, 0) and all(map(math.isnan, f([1])[0])) and pickle.loads(pickle.dumps(f)) == f
+    f = NumericSolution("u' = v, v' = -u, u(1) = 0, v(1) = 1", unknowns="u, v")
+    assert f(2) == (math.sin(1), math.cos(1))
+
+
 def test_euler_generators():
     assert transition_matrix("Tx - 2, Dy", [(1, 0), (3, 1)])[0, 0].contains(9)
 
@@ -220,7 +302,15 @@ def test_euler_generators():
     ("source", "initial", "path", "error", "words"),
     [
         (F2, [1], [0, (2, 0.5)], InvalidInput, "meets the singular locus"),
-        (F2, [1], [0, (0.5, 0)], InvalidInput, "lies in the singular locus"),
+        (F2, [1], [0, (0.25, 0), (0.25, 0.25)], InvalidInput, "lies in the singular locus"),
+        (F2, [1], [0, (2, 0)], InvalidInput, "passes through the singular point"),
+        (F2, [1], [0, (0.25, 0.5), (0, 0.5)], Undecided, "exists only if"),
+        (F2.connection, [1], [0, (0.25, 0.5)], Unsupported, "pass the ideal"),
+        (examples.appell_f1(1, 2, 1, "1/2"), [1], [0, (1, 0.5)], InvalidInput, "no finite limit"),
+        (connection("{{0, 0}, {1/x, 0}}"), [1, 1], [1, 0], InvalidInput, "for entry 2, .* no finite limit"),
+        (connection("{{1/x^2}}"), [1], [1, 0], InvalidInput, "irregular"),
+        (NO_SERIES, [1], [0, (1, 0)], Undecided, "not proved that the solution is holomorphic"),
+        (NO_SERIES, [1], [0, (1, 0), (1, 1)], Unsupported, "tangent"),
         (F2, [1], [(0.25, 0.25), (0.25, 0.5)], InvalidInput, "rank 4, so it needs 4"),
         (F2, [1], [0, (1, 2, 3)], InvalidInput, "one coordinate for each of x, y"),
         (F2, [1], [], InvalidInput, "at least one point"),
