@@ -25,7 +25,7 @@ from dideals.ore.write.text import default_key
 Json: TypeAlias = Any
 Data: TypeAlias = dict[str, Json]
 
-_JSON_NAMES = {dict: "an object", list: "a list", str: "a string", int: "an integer"}
+_JSON_NAMES = {dict: "an object", list: "a list", str: "a string", int: "an integer", bool: "true or false"}
 
 
 def require(holds: object, complaint: str) -> None:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, pairwise
+from math import prod
 from typing import NamedTuple
 
 from dideals.fields import matrices, polynomials
@@ -67,6 +68,33 @@ def invariant_subspace(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Mat
         if 0 < len(rows) < size:
             stratum.require_finite(matrices.flatten(rows))
             return rows, pivots
+    return None
+
+
+def avoidable_subspace(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[int]] | None:
+    """A subspace that every orbit but the origin leaves, since it holds no invariant subspace.
+
+    It lacks only the extreme weight of an element with real eigenvalues, so that its stabiliser is large.
+    """
+    reals, size, basis = stratum.reals, len(algebra[0]), _independent(algebra)
+    for matrix in chain(
+        basis, (f(*pair) for pair in combinations(basis, 2) for f in (matrices.add, matrices.subtract))
+    ):
+        parts = factors_of(matrix)
+        least = prod((part**power for part, power in parts), start=reals.field.one)
+        ends = [polynomials.coefficients(part, UNKNOWN)[0] for part, _ in parts]
+        is_real = polynomials.degree(parts[-1][0], UNKNOWN) == 1 and all(map(reals.is_number, ends))
+        if not is_real or polynomials.degree(least, UNKNOWN) == 1:
+            continue
+        top = next(end for end in ends if all(reals.sign(end - other) != 1 for other in ends))
+        forms = matrices.transpose(value_at(least / (reals.field.symbol(UNKNOWN) + top), matrix))
+        rows, pivots = matrices.echelon(matrices.kernel(reals.field, forms, size))
+        stratum.require_finite(matrices.flatten(rows))
+        forms = stratum.relations(matrices.transpose(rows))
+        for _ in range(size):
+            images = ([matrices.dot(row, form) for row in each] for form in forms for each in algebra)
+            if len(forms := stratum.reduced([*forms, *images], size)[0]) == size:
+                return rows, pivots
     return None
 
 

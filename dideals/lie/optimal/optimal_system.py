@@ -10,6 +10,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from dideals.control import controlled
+from dideals.errors import InvalidInput
 from dideals.lie.algebra.commutators import CommutatorTable
 from dideals.lie.algebra.vectors import VectorField, combination, text_of
 from dideals.lie.optimal.adjoint_table import AdjointTable, adjoint_table
@@ -127,6 +128,8 @@ def optimal_system_of(
     """The free parameters get none of the names that are `taken`."""
     if not generators:
         return OptimalSystem([], [], commutators, [], True, is_finite_part)
+    if not all(any(value != 0 for value in each.values()) for each in generators):
+        raise InvalidInput("the generators are linearly dependent: one is zero")
     forms, is_distinct, reals = normal_forms(*real_structure(commutators.constants))
     names = _names(generators, commutators).union(taken)
     members = (_member(generators, *parts) for form in forms if (parts := _exported(form, names)))

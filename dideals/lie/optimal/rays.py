@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
-from dideals.errors import Undecided
 from dideals.fields import matrices
 from dideals.fields.field import RationalFunction
 from dideals.fields.matrices import Matrix, Vector
@@ -37,25 +36,21 @@ class Ray(NamedTuple):
     pitch: RationalFunction | None = None
 
 
-def rays_of(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[Ray]]:
-    """The form and the rays, for a Lie algebra of matrices other than zero. Raises Undecided."""
+def rays_of(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[Ray]] | None:
+    """The form and the rays, for a Lie algebra of matrices other than zero; None if it has no such form."""
     field, size = stratum.reals.field, len(algebra[0])
     unit = matrices.identity(field, size)
     if size == 1:
         return unit, [Ray(unit[0], True)]
-    undecided = Undecided(
-        f"the orbits in a quotient of dimension {size} of the algebra are not those of a quadratic form; "
-        "give the generators of a subalgebra"
-    )
     form = _form(algebra, stratum)
     if form is None or (axes := _axes(form, unit)) is None:
-        raise undecided
+        return None
     signs = [stratum.sign(_product(form, axis, axis)) for axis in axes]
     stratum.require_finite(matrices.flatten(axes))
     fewer = min(signs.count(1), signs.count(-1))
     # With more than one direction of each sign, a component could exchange the signs.
     if fewer > 1 or (fewer and size == 2):
-        raise undecided
+        return None
     flat = list(map(matrices.flatten, algebra))
 
     def rotation(first: Vector, second: Vector) -> Rotation | None:
@@ -69,7 +64,7 @@ def rays_of(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[R
 
     if not all(rotation(*pair) for pair in combinations(axes, 2)):
         if size > 2:
-            raise undecided
+            return None
         spiral = next(each for each in algebra if not matrices.is_zero(each))
         growth = (spiral[0][0] + spiral[1][1]) / 2
         pitch = growth**2 / (matrices.determinant(field, spiral) - growth**2)

@@ -49,13 +49,17 @@ class Reals:
             name not in self.free and self.exporter.meaning(name).is_number for name in value.names()
         )
 
+    def _is_algebraic(self, value: RationalFunction) -> bool:
+        return (value.names() | self.field.occurring(self.field.relations)).isdisjoint(self.field.symbols)
+
     def assume(self, constant: RationalFunction) -> None:
         """Notes that a constant must not vanish. A number such as log(4) - 2*log(2) raises Undecided."""
-        if constant.names().isdisjoint(self.field.symbols):
+        if self._is_algebraic(constant):
             return
         for part, _ in self.field.factor(constant.numerator)[1]:
             if self.sign(self.field.whole(part)) is None:
-                self.assumptions.add(self.exporter.polynomial(part))
+                value = self.exporter.polynomial(part)
+                self.assumptions.add(value.base if value.is_Pow else value)
 
     def sign(self, constant: RationalFunction) -> int | None:
         """None if it depends on the equation's parameters."""
@@ -69,11 +73,17 @@ class Reals:
         """As `sign`, but squares count as positive."""
         if self.is_number(constant):
             return self.sign(constant)
+        # The inverse shows other squares: c/a is 1/c² for a cube root c of a.
+        return self.sign(self._without_squares(constant)) or self.sign(
+            self._without_squares(constant.inverse())
+        )
+
+    def _without_squares(self, constant: RationalFunction) -> RationalFunction:
         for part, power in self.field.factor(constant.numerator * constant.denominator)[1]:
             if power > 1:
                 self.assume(self.field.whole(part))
                 constant /= self.field.whole(part) ** (power - power % 2)
-        return self.sign(constant)
+        return constant
 
     def square_root(self, square: RationalFunction) -> RationalFunction:
         """A root of either sign of a positive constant."""
@@ -97,7 +107,7 @@ class Reals:
             relation = field.coefficients(field.relations[0], 0)
             square = self.field.fraction(self.field.adopt(-relation[0]), self.field.adopt(relation[2]))
             raise self._extended(field, sympy.sqrt(self.exporter.factored(square)))
-        if any(value.names() & set(self.field.symbols) for value in values):
+        if not all(map(self._is_algebraic, values)):
             return False
         # The norm is a power of an irreducible polynomial, so no end of an interval is a root.
         norm = self.field.dense(polynomials.norm(self.field, irreducible.numerator), self.field.index[name])

@@ -18,7 +18,7 @@ from dideals.fields import matrices
 from dideals.fields.field import RationalFunction
 from dideals.fields.matrices import Matrix, Vector
 from dideals.lie.algebra.structure import Structure
-from dideals.lie.optimal.layers import Layer, chain_of, invariant_subspace
+from dideals.lie.optimal.layers import Layer, avoidable_subspace, chain_of, invariant_subspace
 from dideals.lie.optimal.rays import Ray, Rotation, rays_of
 from dideals.lie.optimal.real_constants import Extended, Reals
 from dideals.lie.optimal.strata import Images, Split, Stratum
@@ -28,6 +28,19 @@ from dideals.lie.optimal.turns import even_part, half_turn, unipotent
 class NormalForm(NamedTuple):
     point: Vector
     stratum: Stratum
+
+
+class Detour(NamedTuple):
+    """While a subgroup crosses the `layer`, the whole `algebra` waits; `depth` dimensions lie below.
+
+    Only points that differ from the `centre` in the quotient `top` are needed.
+    """
+
+    layer: Layer
+    top: Layer
+    centre: Vector
+    algebra: Sequence[Matrix]
+    depth: int
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,11 @@ class Branch:
     fixed: Layer | None = None
     is_exact: bool = True
     is_apart: bool = True
+    detours: Sequence[Detour] = ()
+
+    @property
+    def depth(self) -> int:
+        return sum(len(layer.basis) for layer in self.layers)
 
     def shift(self, element: Matrix, layer: Layer) -> Vector:
         return layer.coordinates(matrices.combine(self.point, element))
@@ -71,7 +89,7 @@ class Branch:
     def parameter(self) -> RationalFunction:
         """Named by its depth, so that neighbouring cases can be joined again."""
         reals = self.stratum.reals
-        return reals.field.symbol(reals.free[sum(len(layer.basis) for layer in self.layers) - 1])
+        return reals.field.symbol(reals.free[self.depth - 1])
 
     def on(self, stratum: Stratum, images: Images) -> Branch:
         def image(matrix: Matrix) -> Matrix:
@@ -87,6 +105,16 @@ class Branch:
             algebra=list(map(image, self.algebra)),
             turns=list(map(image, self.turns)),
             fixed=self.fixed and Layer(*map(image, self.fixed)),
+            detours=[
+                Detour(
+                    Layer(*map(image, layer)),
+                    Layer(*map(image, top)),
+                    _substituted(centre, images),
+                    list(map(image, algebra)),
+                    depth,
+                )
+                for layer, top, centre, algebra, depth in self.detours
+            ],
         )
 
 
@@ -130,6 +158,14 @@ def _leaves(structure: Structure, stratum: Stratum) -> Iterator[Branch]:
 
 def _step(branch: Branch) -> Iterator[Branch]:
     stratum, layer, algebra = branch.stratum, branch.layers[0], branch.algebra
+    if branch.detours:
+        *waiting, detour = branch.detours
+        if branch.depth == detour.depth:
+            yield replace(branch, algebra=detour.algebra, fixed=detour.layer, detours=waiting)
+            return
+        is_past = branch.depth <= detour.depth + len(detour.layer.basis) - len(detour.top.basis)
+        if is_past and detour.top.coordinates(branch.point) == detour.top.coordinates(detour.centre):
+            return
     if branch.fixed:
         kept = stratum.relations([branch.shift(each, branch.fixed) for each in algebra])
         yield replace(branch, algebra=[matrices.combination(own, algebra) for own in kept], fixed=None)
@@ -158,12 +194,38 @@ def _step(branch: Branch) -> Iterator[Branch]:
         centre = stratum.weights(columns, [-value for each in algebra for value in branch.shift(each, layer)])
         if centre is None:
             raise Undecided("a stabiliser acts on a quotient of the algebra with no fixed point")
-        form, rays = rays_of(linear, stratum)
         # The centre is the only fixed point, so each component keeps it.
         branch = branch.moved(centre)
-        for ray in rays:
-            yield from _along(branch, ray, form)
+        if orbits := rays_of(linear, stratum):
+            for ray in orbits[1]:
+                yield from _along(branch, ray, orbits[0])
+        else:
+            yield _detour(branch, linear)
         yield branch.below(branch.turns)
+
+
+def _detour(branch: Branch, linear: Sequence[Matrix]) -> Branch:
+    """Orbits with no quadratic form: each leaves a certain subspace, whose stabiliser does the rest."""
+    layer, *lower = branch.layers
+    if not (found := avoidable_subspace(linear, branch.stratum)):
+        raise Undecided(
+            f"the orbits in a quotient of dimension {len(layer.basis)} of the algebra were not found; "
+            "give the generators of a subalgebra"
+        )
+    top, rest = layer.cut(*found)
+    leaks = [matrices.flatten(Layer(rest.basis, top.projection).action(each)) for each in branch.algebra]
+    algebra = [matrices.combination(own, branch.algebra) for own in branch.stratum.relations(leaks)]
+    turns = [g for g in branch.turns if matrices.is_zero(Layer(rest.basis, top.projection).action(g))]
+    detour = Detour(layer, top, branch.point, branch.algebra, branch.depth - len(layer.basis))
+    return replace(
+        branch,
+        layers=[top, rest, *lower],
+        algebra=algebra,
+        turns=turns,
+        is_exact=False,
+        is_apart=False,
+        detours=[*branch.detours, detour],
+    )
 
 
 def _translated(branch: Branch, sliding: Sequence[Matrix]) -> Branch:
@@ -269,7 +331,7 @@ def _gaps(
             positive=tuple(each for each in stratum.positive if each != condition),
         )
         try:
-            images = rest.solved(condition) if condition.denominator.is_constant() else None
+            images = rest.solved(condition.field.whole(condition.numerator))
             if not images or (edge := rest.restricted(images)) is None:
                 continue
             gap = tuple(_substituted(point, images)), edge.key()

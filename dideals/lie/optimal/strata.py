@@ -74,7 +74,8 @@ class Stratum:
         if len(values) == 3 and values[1] and not self.reals.parameters(values[2]):
             centre = values[1] / values[2] / 2
             rest = values[0] - centre**2 * values[2]
-            lead, last = self._bound(values[2]), self._bound(rest) if rest else None
+            lead = self._bound(values[2])
+            last = self._bound(rest) if rest else lead and (lead[0], False)
             if lead and last and lead[0] == last[0]:
                 return lead[0], last[1] or self._doubt(symbol + centre) is None
         terms = {k: self._bound(c) if is_positive or k % 2 == 0 else None for k, c in enumerate(values) if c}
@@ -170,7 +171,10 @@ class Stratum:
             yield from self.cases(split.polynomial)
             return
         if images is None:
-            raise Undecided("a rank drops on a curved set of parameters, which has no rational chart here")
+            raise Undecided(
+                "the orbits change where a nonlinear polynomial vanishes, and its real zeros were not found; "
+                "give the equation's parameters values, or the generators of a subalgebra"
+            )
         yield replace(self, nonzero=(*self.nonzero, polynomial)), {}
         if part := self.restricted(images):
             yield part, images
