@@ -50,6 +50,7 @@ nav:
       - tutorials/solver.md
   - Guides:
       - guides/symmetries.md
+      - guides/reductions.md
       - guides/dsolve.md
       - guides/rsolve.md
       - guides/factors.md
@@ -88,6 +89,7 @@ nav:
       - method/numerics.md
       - method/algorithms.md
       - method/generators.md
+      - method/reductions.md
       - method/determining.md
       - method/cases.md
       - method/performance.md

@@ -14,8 +14,9 @@ from dideals.errors import InvalidInput
 from dideals.lie.algebra.commutators import CommutatorTable
 from dideals.lie.algebra.vectors import VectorField, combination, text_of
 from dideals.lie.optimal.adjoint_table import AdjointTable, adjoint_table
+from dideals.lie.optimal.joining import NormalForm
 from dideals.lie.optimal.real_constants import real_structure
-from dideals.lie.optimal.stabilisers import NormalForm, normal_forms
+from dideals.lie.optimal.stabilisers import normal_forms
 from dideals.ore.stored import Data, Json, entry_of, items_of, require, typed
 from dideals.ore.write.text import for_notebook, stacked, with_commands
 from dideals.symbolic.bridge.operators import Exporter

@@ -13,21 +13,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dideals.control import report
-from dideals.errors import DivisionByZero, Undecided
+from dideals.errors import Undecided
 from dideals.fields import matrices
 from dideals.fields.field import RationalFunction
 from dideals.fields.matrices import Matrix, Vector
 from dideals.lie.algebra.structure import Structure
+from dideals.lie.optimal.joining import NormalForm, joined
 from dideals.lie.optimal.layers import Layer, avoidable_subspace, chain_of, invariant_subspace
 from dideals.lie.optimal.rays import Ray, Rotation, rays_of
 from dideals.lie.optimal.real_constants import Extended, Reals
-from dideals.lie.optimal.strata import Images, Split, Stratum
+from dideals.lie.optimal.strata import Images, Split, Stratum, specialised
 from dideals.lie.optimal.turns import even_part, half_turn, unipotent
-
-
-class NormalForm(NamedTuple):
-    point: Vector
-    stratum: Stratum
 
 
 class Detour(NamedTuple):
@@ -93,13 +89,13 @@ class Branch:
 
     def on(self, stratum: Stratum, images: Images) -> Branch:
         def image(matrix: Matrix) -> Matrix:
-            return [_substituted(row, images) for row in matrix]
+            return [specialised(row, images) for row in matrix]
 
         if not images:
             return replace(self, stratum=stratum)
         return replace(
             self,
-            point=_substituted(self.point, images),
+            point=specialised(self.point, images),
             stratum=stratum,
             layers=[Layer(*map(image, layer)) for layer in self.layers],
             algebra=list(map(image, self.algebra)),
@@ -109,7 +105,7 @@ class Branch:
                 Detour(
                     Layer(*map(image, layer)),
                     Layer(*map(image, top)),
-                    _substituted(centre, images),
+                    specialised(centre, images),
                     list(map(image, algebra)),
                     depth,
                 )
@@ -118,17 +114,13 @@ class Branch:
         )
 
 
-def _substituted(vector: Vector, images: Images) -> Vector:
-    return [value.substitute(images, value.field) if value.rational() is None else value for value in vector]
-
-
 def normal_forms(constants: Sequence[Matrix], reals: Reals) -> tuple[list[NormalForm], bool, Reals]:
     """The list, whether it is proved free of repeats, and the constants in which it is written."""
     while True:
         structure = Structure(reals.field, [matrices.convert(reals.field, each) for each in constants])
         try:
             leaves = [leaf for leaf in _leaves(structure, Stratum(reals)) if any(leaf.point)]
-            forms = _joined([NormalForm(leaf.point, leaf.stratum) for leaf in leaves])
+            forms = joined([NormalForm(leaf.point, leaf.stratum) for leaf in leaves])
         except Extended as larger:
             reals = larger.reals
         else:
@@ -301,42 +293,3 @@ def _along(branch: Branch, ray: Ray, form: Matrix) -> Iterator[Branch]:
         stratum = replace(stratum, nonzero=(*stratum.nonzero, parameter))
     moved = replace(branch.moved([parameter * value for value in ray.vector]), stratum=stratum)
     yield moved.below(turns, is_exact, is_known)
-
-
-def _joined(forms: list[NormalForm]) -> list[NormalForm]:
-    """The same set of elements, with each member that just fills a gap in a family taken into it."""
-    while True:
-        places = {(tuple(point), stratum.key()): k for k, (point, stratum) in enumerate(forms)}
-        joins = (
-            (k, places[gap], wider)
-            for k, form in enumerate(forms)
-            for gap, wider in _gaps(form)
-            if gap in places
-        )
-        if (join := next(joins, None)) is None:
-            return forms
-        forms[join[0]] = join[2]
-        del forms[join[1]]
-
-
-def _gaps(
-    form: NormalForm,
-) -> Iterator[tuple[tuple[tuple[RationalFunction, ...], tuple[object, ...]], NormalForm]]:
-    """What each strict condition leaves out, and the family with that put in."""
-    point, stratum = form
-    for condition in (*stratum.nonzero, *stratum.positive):
-        rest = replace(
-            stratum,
-            nonzero=tuple(each for each in stratum.nonzero if each != condition),
-            positive=tuple(each for each in stratum.positive if each != condition),
-        )
-        try:
-            images = rest.solved(condition.field.whole(condition.numerator))
-            if not images or (edge := rest.restricted(images)) is None:
-                continue
-            gap = tuple(_substituted(point, images)), edge.key()
-        except (Split, DivisionByZero):
-            continue
-        if condition in stratum.positive:
-            rest = replace(rest, nonnegative=(*rest.nonnegative, condition))
-        yield gap, NormalForm(point, rest)

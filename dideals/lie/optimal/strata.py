@@ -19,6 +19,10 @@ Values = tuple[RationalFunction, ...]
 Images = dict[str, RationalFunction]
 
 
+def specialised(vector: Vector, images: Images) -> Vector:
+    return [value.substitute(images, value.field) if value.rational() is None else value for value in vector]
+
+
 class Split(Exception):
     """The step must be taken twice: where the polynomial vanishes, and where it does not."""
 
