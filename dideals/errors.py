@@ -57,7 +57,9 @@ class NoClosedForm(Error, NotImplementedError):
 
     `found` holds the solutions that do, and `remaining` the factor that is left. `proved` says whether
     that factor is proved to have no Liouvillian solution; if not, a closed form was only not found.
-    From `dsolve`, `factors` has all irreducible factors, from left to right.
+    From `dsolve`, `factors` has all irreducible factors, from left to right. For a nonlinear ODE,
+    `remaining` is the equation of the lowest order that was reached, and `substitution` gives its variable
+    and its unknown, as two equations; it is empty if the order was not lowered.
     """
 
     def __init__(
@@ -67,6 +69,7 @@ class NoClosedForm(Error, NotImplementedError):
         remaining: Any = None,
         proved: bool = False,
         factors: tuple[Any, ...] = (),
+        substitution: tuple[Any, ...] = (),
     ) -> None:
         super().__init__(cause, found, remaining, proved)
         self.found, self.remaining, self.proved, self.factors = (
@@ -75,6 +78,7 @@ class NoClosedForm(Error, NotImplementedError):
             proved,
             tuple(factors),
         )
+        self.substitution = tuple(substitution)
 
     def __str__(self) -> str:
         return str(self.args[0])

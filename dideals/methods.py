@@ -33,6 +33,11 @@ def pickled_as(kind: str) -> Callable[[Class], Class]:
     return register
 
 
+def nonlinear_solution(*arguments: object) -> Any:
+    """`dsolve` for a nonlinear equation, which needs the symmetries of a higher folder."""
+    return import_module("dideals.lie.reduction.solving.nonlinear").nonlinear_solution(*arguments)
+
+
 class SystemMethods:
     """What an Operator, an Ideal and a Connection share. Each method is the function of its name."""
 

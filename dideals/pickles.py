@@ -200,6 +200,13 @@ def _read_value(home: AlgebraData, terms: TermsData, rising: None) -> Value:
 
 
 # The writer and the reader of each kind. A class names its kind with `methods.pickled_as`.
+def _read_solution(*data: Any) -> object:
+    # Here, since it loads SymPy.
+    from dideals.solve.differential.answers import restored
+
+    return restored(*data)
+
+
 _KINDS: dict[str, tuple[Callable[..., Data], Callable[..., object]]] = {
     "operator": (_write_operator, _read_operator),
     "value": (_write_operator, _read_value),
@@ -208,6 +215,7 @@ _KINDS: dict[str, tuple[Callable[..., Data], Callable[..., object]]] = {
     "inhomogeneous system": (_write_inhomogeneous, _read_inhomogeneous),
     "logarithmic series": (lambda series: (write_series(series),), read_series),
     "asymptotic": (lambda result: (result._data(),), _read_asymptotic),
+    "solution": (lambda answer: answer._data(), _read_solution),
     "left family": (_write_left_family, LeftFactorFamily),
     "singular component": (lambda each: (each.system, each.polynomial, each.kind), SingularComponent),
     "telescoping": (lambda result: (result.system, result.over, result.telescoper), Telescoping),

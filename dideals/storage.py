@@ -77,6 +77,7 @@ _SOLUTION = ("equation", "initial", "path", "conditions")
 _VECTORS = "dideals.lie.algebra.vectors"
 _LINEARISATION = "dideals.lie.reduction.linearising.linearisation"
 _OPTIMAL = "dideals.lie.optimal.optimal_system"
+_ANSWERS = "dideals.solve.differential.answers"
 _GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
 
@@ -182,6 +183,8 @@ def _write(value: object) -> Json:
         return import_module(_GROWTH).write_asymptotic(value)
     if is_instance(value, _LINEARISATION, "Linearisation"):
         return import_module(_LINEARISATION).write_linearisation(value)
+    if any(is_instance(value, _ANSWERS, name) for name in ("Solution", "Solutions")):
+        return import_module(_ANSWERS).write_answer(value, _write)
     if is_sympy(value):
         return {"type": "expression", "text": str(value), "tree": _trees().write_expression(value)}
     if isinstance(value, list):
@@ -475,6 +478,7 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "vector field family": lambda data: _generators().read_generators(data, _read),
     "generators": lambda data: _generators().read_generators(data, _read),
     "optimal system": lambda data: import_module(_OPTIMAL).read_optimal(data, _read),
+    "solution": lambda data: import_module(_ANSWERS).read_answer(data, _read),
     "expression": lambda data: _trees().read_expression(entry_of(data, "tree", list)),
     "numeric solution": _read_solution,
     **BALL_READERS,

@@ -108,7 +108,7 @@ def record_of_refusal(error: NoClosedForm) -> dict[str, object]:
         "remaining": None if error.remaining is None else str(error.remaining),
         "factors": list(map(str, error.factors)),
         "found": [list(map(str, each)) if isinstance(each, tuple) else str(each) for each in error.found],
-    }
+    } | ({"substitution": list(map(str, error.substitution))} if error.substitution else {})
 
 
 def _for_program(language: str, report: Report) -> str:

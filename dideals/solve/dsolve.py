@@ -1,22 +1,25 @@
-"""The public dsolve: linear equations, Riccati equations and linear systems."""
+"""The public dsolve: linear equations and systems, Riccati equations, and the way to other nonlinear ones."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Unpack
 
 import sympy
 
 from dideals.control import Options, controlled
-from dideals.errors import DivisionByZero, InvalidInput, NoClosedForm, NotFiniteRank, Unsupported
+from dideals.errors import DivisionByZero, InvalidInput, NoClosedForm, NotFiniteRank, Undecided, Unsupported
 from dideals.fields import matrices
 from dideals.groebner.module import Module
+from dideals.methods import nonlinear_solution
 from dideals.ore.algebra import algebra_of, derivation
 from dideals.ore.arguments import Names, SystemLike
 from dideals.ore.operator import multiplied
 from dideals.ore.read.declared import with_declarations
 from dideals.ore.write.notebook import shown
 from dideals.solve.differential import riccati
+from dideals.solve.differential.answers import Notes, answer_of, branch_of
 from dideals.solve.differential.branch_points import check_analytic
 from dideals.solve.differential.conditions import Condition, conditions_of, fitted
 from dideals.solve.differential.ordinary import general_solution
@@ -52,10 +55,11 @@ def dsolve(
 ) -> Expression:
     """The general solution Eq(y(x), …), with constants C1, C2, …, as `sympy.dsolve` gives it.
 
-    It takes a linear equation with any right-hand side, a Riccati equation, or a list of linear
-    equations with rational coefficients, for which it returns a list. `ics` fixes constants.
+    It takes one ODE, linear or not, or a list of linear equations with rational coefficients, for which it
+    returns a list. `ics` fixes constants. A nonlinear ODE may give a list of branches, or an implicit or a
+    parametric solution; the result's `lost` holds the solutions that a division may have lost.
     An equation may also be a text or an Operator. `ics` may be a text, or have texts as keys and values.
-    Raises NoClosedForm, and Unsupported for any other equation.
+    Raises NoClosedForm, and Unsupported for a nonlinear system.
 
     >>> from sympy import Function, symbols
     >>> x, y = symbols("x"), Function("y")
@@ -63,6 +67,8 @@ def dsolve(
     Eq(y(x), C1*airyai(x) + C2*airybi(x))
     >>> dsolve("y'' + y = 0", ics="y(0) = 0, y'(0) = 1")
     Eq(y(x), sin(x))
+    >>> dsolve("y' = y^3")
+    [Eq(y(x), 1/sqrt(C1 - 2*x)), Eq(y(x), -1/sqrt(C1 - 2*x))]  # may miss y(x) = 0
     """
     return shown(controlled(lambda: _dsolve(multiplied(equation), func, ics), options))
 
@@ -77,19 +83,44 @@ def _dsolve(equation: Expression, func: Names | None, ics: ConditionsLike | None
     conditions, (original,) = conditions_of(ics, functions), functions[0].args
     taken = [*expressions, *(part for each in conditions for part in (each.point, each.value))]
     variable = Variable(original.name)
-    expressions = [substituted(each, {original: variable}) for each in expressions]
+    given, expressions = expressions, [substituted(each, {original: variable}) for each in expressions]
     jets = _jets(expressions, [function.func(variable) for function in functions])
 
     def public(solution: Expression) -> Expression:
         return with_root_sums(solution.xreplace({variable: original}))
 
-    try:
-        solutions = _solutions(expressions, jets, conditions, taken)
-    except NoClosedForm as error:
+    def refusal(error: NoClosedForm) -> NoClosedForm:
         known = tuple(
             tuple(map(public, each)) if isinstance(each, tuple) else public(each) for each in error.found
         )
-        raise NoClosedForm(str(error), known, error.remaining, error.proved, error.factors) from None
+        return NoClosedForm(str(error), known, error.remaining, error.proved, error.factors)
+
+    def nonlinear() -> Expression:
+        coefficients = riccati.coefficients_of(expressions[0], jets[0]) if len(jets[0]) == 2 else None
+        if coefficients is None:
+            return nonlinear_solution(given[0], functions[0], conditions, is_list)
+        try:
+            values = riccati.solution(coefficients, variable, constants_for(1, taken)[0], conditions)
+        except (NoClosedForm, Unsupported) as error:
+            # A symmetry may do what the linear solver cannot, as with arbitrary functions.
+            with suppress(NoClosedForm, Unsupported, Undecided):
+                return nonlinear_solution(given[0], functions[0], conditions, is_list)
+            raise refusal(error) if isinstance(error, NoClosedForm) else error from None
+        general, *lost = (branch_of(functions[0], public(each)) for each in values)
+        return answer_of(
+            [general], Notes(tuple(lost), bool(conditions) or None, bool(conditions), True), is_list
+        )
+
+    try:
+        solutions = _solutions(expressions, jets, conditions, taken)
+    except NoClosedForm as error:
+        raise refusal(error) from None
+    except NotLinear as error:
+        if len(functions) > 1:
+            raise Unsupported(f"{error}; of systems, only linear ones are solved") from None
+        solutions = []
+    if not solutions:
+        return nonlinear()
     found = [
         sympy.Eq(function, public(solution), evaluate=False)
         for function, solution in zip(functions, solutions, strict=True)
@@ -105,18 +136,11 @@ def _solutions(
 ) -> list[Expression]:
     variable = jets[0][0].args[0]
     points, stepped = [condition.point for condition in conditions], None
-    try:
-        if has_steps(expressions, variable):
-            stepped = Stepped(expressions, jets, lambda each: _linear(each, list(map(list, jets)), points))
-            basis, particular = stepped.basis, stepped.particular
-        else:
-            basis, particular = _linear(expressions, jets, points)
-    except NotLinear as error:
-        is_scalar = [len(each) for each in jets] == [2]
-        coefficients = riccati.coefficients_of(expressions[0], jets[0]) if is_scalar else None
-        if coefficients is None:
-            raise Unsupported(str(error)) from None
-        return [riccati.solution(coefficients, variable, constants_for(1, taken)[0], conditions)]
+    if has_steps(expressions, variable):
+        stepped = Stepped(expressions, jets, lambda each: _linear(each, list(map(list, jets)), points))
+        basis, particular = stepped.basis, stepped.particular
+    else:
+        basis, particular = _linear(expressions, jets, points)
     if len(basis) > 1 and may_be_related(expressions, variable):
         orders = range(len(basis))
         check_independent([[f.diff(variable, k) for f in column for k in orders] for column in basis])

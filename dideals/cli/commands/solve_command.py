@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from dideals.cli.problem import set_values, system_of
-from dideals.cli.report import Report, Section
+from dideals.cli.report import Item, Remarked, Report, Section
 from dideals.errors import InvalidInput, NoClosedForm, ParseError, Unsupported
 from dideals.ore.write.text import with_commands
 
 if TYPE_CHECKING:
+    from dideals.solve.differential.answers import Solutions
     from dideals.symbolic.equations.from_text import Problem
     from dideals.symbolic.expressions import Expression
 
@@ -74,6 +76,7 @@ def equations_of(text: str, options: Namespace) -> Problem:
 
 
 def compute(text: str, options: Namespace) -> Report:
+    from dideals.solve.differential.answers import Solutions
     from dideals.solve.problem.from_operators import has_operators, of_operators, with_conditions
 
     operators = has_operators([text], options.variables, options.unknowns, options.parameters)
@@ -90,10 +93,44 @@ def compute(text: str, options: Namespace) -> Report:
         found = f"; solutions found: {', '.join(map(str, error.found))}" if error.found else ""
         factors = f"; factors: {', '.join(map(str, error.factors))}" if len(error.factors) > 1 else ""
         cause = str(error) + factors + found.replace("**", "^")
-        raise NoClosedForm(cause, error.found, error.remaining, error.proved, error.factors) from None
-    record = {str(each.lhs): str(each.rhs) for each in solutions}
+        raise NoClosedForm(
+            cause, error.found, error.remaining, error.proved, error.factors, error.substitution
+        ) from None
     title = "The solution" if conditions else "The general solution"
+    if isinstance(solutions, Solutions):
+        return _branches(solutions, title)
+    record = _record(solutions)
     return [Section("solution", record, title, list(map(Formula, solutions))), *report]
+
+
+def _record(equations: Sequence[Expression]) -> dict[str, str]:
+    return {str(each.lhs): str(each.rhs) for each in equations}
+
+
+def _branches(answer: Solutions, title: str) -> Report:
+    """For a nonlinear ODE. The key "solution" has the first branch, in the form of a linear equation's."""
+    from dideals.solve.differential.answers import domain_of, uniqueness_of
+
+    def parts(branch: Expression) -> tuple[Expression, ...]:
+        return branch if isinstance(branch, tuple) else (branch,)
+
+    def item(branch: Expression) -> Item:
+        shown = tuple(map(Formula, branch)) if isinstance(branch, tuple) else Formula(branch)
+        return Remarked(shown, where.replace("**", "^")) if (where := domain_of(branch)) else shown
+
+    def entry(branch: Expression) -> dict[str, object]:
+        return {
+            "equations": _record(parts(branch)),
+            "valid_where": list(map(str, parts(branch)[-1].valid_where)),
+        }
+
+    lost = list(map(item, answer.lost))
+    return [
+        Section("solution", _record(parts(answer[0])), title, list(map(item, answer))),
+        Section("branches", list(map(entry, answer))),
+        Section("lost", list(map(entry, answer.lost)), "It may miss" if lost else "", lost),
+        Section("is_unique", answer.is_unique, uniqueness_of(answer).capitalize()),
+    ]
 
 
 def _solved(problem: Problem, conditions: dict[Expression, Expression]) -> tuple[list[Expression], Report]:

@@ -219,8 +219,12 @@ def _terms(exponent: Expression) -> tuple[tuple[Expression, Expression], ...]:
     value, found = formulas.reduced(formulas.values[0]), []
     below = formulas.written(1 / formulas.field.whole(value.denominator))
     whole = formulas.expanded(value.numerator)
-    if len(value.denominator) > 1 and len(value.names()) == 1 and exponent.is_rational_function():
-        whole, below = sympy.apart(whole * below), sympy.S.One
+    if len(value.denominator) > 1 and len(below.free_symbols) == 1 and below.is_rational_function():
+        (symbol,) = below.free_symbols
+        pairs = (term.as_independent(symbol, as_Add=False) for term in sympy.Add.make_args(whole))
+        fractions = ((a, sympy.apart(b * below) if b.is_polynomial() else b * below) for a, b in pairs)
+        whole = sympy.Add(*(a * term for a, b in fractions for term in sympy.Add.make_args(b)))
+        below = sympy.S.One
     for term in sympy.Add.make_args(whole):
         weight, rest = sympy.factor_terms(term * below).as_coeff_Mul(rational=True)
         found.append((weight, rest))
@@ -336,6 +340,10 @@ def placed(expression: Expression, images: Mapping[Expression, Expression]) -> E
     if expression.free_symbols.isdisjoint(images):
         return expression
     if isinstance(expression, sympy.Integral):
+        if not (
+            images := {key: images[key] for key in expression.free_symbols if images.get(key, key) != key}
+        ):
+            return expression
         *inner, (variable, *ends) = expression.limits
         function = sympy.Integral(expression.function, *inner) if inner else expression.function
         if not ends and variable not in images and not sympy.Tuple(*images.values()).has(variable):

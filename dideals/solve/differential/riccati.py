@@ -56,8 +56,8 @@ def _pairs(
 
 def solution(
     coefficients: list[Expression], variable: Expression, constant: Expression, conditions: list[Condition]
-) -> Expression:
-    """The general solution, which lacks only the one for an infinite constant; or that with a given value."""
+) -> tuple[Expression, ...]:
+    """The general solution, and the one for an infinite constant; or only that with a given value."""
     points = [condition.point for condition in conditions]
     try:
         (first, second), monic = _pairs(coefficients, variable, points)
@@ -78,7 +78,7 @@ def solution(
         forms = [[sympy.powsimp(each / common, combine="exp") for each in (*first, *second)]]
         forms = [[*first, *second], *(forms if common != 1 else ())]
         quotients = (_quotient(constant * q + s, constant * p + r) for p, q, r, s in forms)
-        return min(quotients, key=sympy.count_ops)
+        return min(quotients, key=sympy.count_ops), _quotient(first[1], first[0])
     (_, order, point, value), *others = conditions
     if order or others:
         raise Unsupported("a Riccati equation takes one condition, on the value of the function")
@@ -88,7 +88,7 @@ def solution(
     parts = [constant * u + other * v for u, v in zip(first, second, strict=True)]
     bottom, top = fitted(parts, variable, [constant, other], pair)
     check_analytic(bottom, [*monic, sympy.S.One], sympy.S.Zero, variable, points)
-    return _quotient(top, bottom)
+    return (_quotient(top, bottom),)
 
 
 def _quotient(top: Expression, bottom: Expression) -> Expression:

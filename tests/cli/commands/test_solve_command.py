@@ -2,6 +2,7 @@
 
 import pytest
 
+import dideals
 from dideals.cli.main import main
 from dideals.storage import from_json
 
@@ -26,6 +27,17 @@ def test_solutions(arguments, solution, capsys):
     assert from_json(capsys.readouterr().out)["solution"] == solution
 
 
+def test_nonlinear_equations(capsys):
+    assert main(["solve", "y' = sqrt(y)", "--at", "y(0)=0"]) == 0
+    lines = ["# The solution", "y(x) = 0", "y(x) = x^2/4  # where x > 0", "# The solution is not unique"]
+    assert capsys.readouterr().out.splitlines() == lines
+    assert main(["solve", "y = x*y' + y'^2", "--json"]) == 0
+    record = dideals.from_json(capsys.readouterr().out)
+    assert record["lost"] == [{"equations": {"y(x)": "-x**2/4"}, "valid_where": []}]
+    assert main(["solve", "y'' + y' = y^2", "--json"]) == 1
+    assert len(dideals.from_json(capsys.readouterr().out)["no_closed_form"]["substitution"]) == 2
+
+
 def test_latex(capsys):
     assert main(["solve", "y' = y", "--latex"]) == 0
     assert capsys.readouterr().out.endswith("\\[ y{\\left(x \\right)} = C_{1} e^{x} \\]\n")
@@ -34,7 +46,7 @@ def test_latex(capsys):
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [
-        (["y'' = y^2"], 1, "not linear"),
+        (["y'' = y^2 + x"], 1, "not linear"),
         (["y''' = (x^3 + 1)*y'"], 1, "solutions found: 1"),
         (["u_x = u, u_y = 0", "--at", "u(0, 0)=1"], 1, "one variable"),
         (["Qx - 2"], 1, "Qx"),

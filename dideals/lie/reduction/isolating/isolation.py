@@ -152,8 +152,11 @@ def root_of(value: Expression, degree: int) -> Expression:
     inside = shortest(factored(value / outside**degree))
     if degree % 2 and looks_negative(inside):
         outside, inside = -outside, -inside
-    if inside.is_Pow and inside.exp == -1:
-        return outside / sympy.root(inside.base, degree)
+    above, below = inside.as_numer_denom()
+    if above.is_Rational and not below.is_number:
+        return (
+            outside * sympy.root(abs(above), degree) / sympy.root(shortest(sympy.sign(above) * below), degree)
+        )
     if isinstance(inside, sympy.exp):
         return outside * sympy.exp(inside.exp / degree)
     return outside * sympy.root(inside, degree)
@@ -188,7 +191,7 @@ def _zeros(expression: Expression, slot: Expression) -> Iterator[Expression]:
         terms, shift = _coefficients(factor, slot), sympy.S.Zero
         degree = max(terms)
         if degree > 2 and degree - 1 in terms:
-            if degree > _HIGHEST:
+            if degree > _HIGHEST or factor.count_ops() > _LONGEST // 10:
                 raise _Stuck
             shift = factored(-terms[degree - 1] / (degree * terms[degree]))
             moved = factors_of(factor.xreplace({slot: slot + shift}))[1]
@@ -214,6 +217,12 @@ class _Isolation:
             return []
         if depth > _DEEPEST or expression.count_ops() > _LONGEST:
             raise _Stuck
+        rest, moving = expression.as_independent(self.unknown, as_Add=True)
+        weight, moving = moving.as_independent(self.unknown, as_Add=False)
+        if moving == self.unknown and factors_of(weight)[0] != 0:
+            return [-rest / weight]
+        if (inner := self._through_argument(expression, depth)) is not None:
+            return inner
         found: list[Expression] = []
         for factor, count in factors_of(expression)[1]:
             if count < 0 or self.unknown not in factor.free_symbols or _misses(self.near, factor):
@@ -224,6 +233,22 @@ class _Isolation:
                 for simpler in self._undone(factor, list(sympy.ordered(kernels))):
                     found += self.values(simpler, depth + 1)
         return found
+
+    def _through_argument(self, expression: Expression, depth: int) -> list[Expression] | None:
+        """For a function of one angle such as x + u, which the addition theorems would tear apart."""
+        angles = {
+            call.args[0]
+            for call in expression.atoms(sympy.sin, sympy.cos, sympy.tan)
+            if call.has(self.unknown)
+        }
+        if len(angles) != 1 or (angle := angles.pop()) == self.unknown:
+            return None
+        slot = sympy.Dummy("angle")
+        if (flat := expression.xreplace({angle: slot})).has(self.unknown):
+            return None
+        near = self.near and Near({**self.near.point, slot: angle})
+        values = _Isolation(slot, near).values(flat, depth + 1)
+        return [each for value in values for each in self.values(angle - value, depth + 1)]
 
     def _undone(self, factor: Expression, kernels: list[Expression]) -> list[Expression]:
         """Simpler expressions, one of which vanishes where the factor does."""
@@ -329,6 +354,9 @@ class _Isolation:
 
 def _with_powers(value: Expression) -> Expression:
     """exp(x + a·log(u)) as uᵃ·exp(x)."""
+    if isinstance(value, sympy.sinh | sympy.cosh) and value.has(sympy.log):
+        power = _with_powers(sympy.exp(*value.args))
+        return (power - 1 / power if isinstance(value, sympy.sinh) else power + 1 / power) / 2
     if not isinstance(value, sympy.exp) or not value.exp.has(sympy.log):
         return value
     return sympy.Mul(

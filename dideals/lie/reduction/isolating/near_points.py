@@ -8,13 +8,13 @@ A small sum of logarithms vanishes if its exponential is 1.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from random import Random
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of
+from dideals.lie.reduction.isolating.lowest_terms import cancels, factored, factors_of
 from dideals.symbolic.expressions import Expression, is_finite
 from dideals.symbolic.proofs.balls import Ball, Enclosure, acb, excludes_zero, precision
 from dideals.symbolic.proofs.identities import decide, standard
@@ -23,11 +23,25 @@ from dideals.symbolic.proofs.samples import point_of
 Point = Mapping[Expression, Expression]
 # Their values at one point are arbitrary.
 OPAQUE = (AppliedUndef, sympy.Derivative, sympy.Subs, sympy.Integral)
-_BITS, _SAMPLES, _PROOFS = 192, 40, 2
+_BITS, _SAMPLES, _PROOFS, _HEAVIEST = 192, 40, 2, 900
 
 
 class NotAnalytic(Exception):
     """A root or a logarithm branches at the point, or a ball does not tell its branch."""
+
+
+def _is_small(expression: Expression) -> bool:
+    """Whether `decide` is quick: it multiplies out the arguments of functions, and writes sines as sums."""
+
+    def weight(part: Expression) -> int:
+        own = sum(map(weight, part.args)) + 1
+        return 3 * own if part.is_Function and not isinstance(part, (sympy.exp, sympy.log, *OPAQUE)) else own
+
+    return weight(expression) < _HEAVIEST
+
+
+def _is_decided(expression: Expression) -> bool:
+    return _is_small(expression) and bool(decide(expression))
 
 
 def _sample(symbol: Expression, place: int, number: int) -> Expression:
@@ -51,6 +65,8 @@ class Near(Enclosure):
         super().__init__({})
         self.point, self._number, self._count = dict(point or {}), number, 0
         self._unwound: dict[Expression, Expression] = {}
+        # What the rewriting took to be positive, beyond what makes the roots real.
+        self.signs: dict[Expression, None] = {}
 
     def _value(self, part: Expression) -> Ball:
         if part in self.point:
@@ -102,6 +118,12 @@ class Near(Enclosure):
         turns = self.multiple(sympy.log(argument, evaluate=False) - total, sympy.pi * sympy.I)
         return [*pairs, (sympy.E, turns * sympy.pi * sympy.I)]
 
+    def _note(self, values: Iterable[Expression]) -> None:
+        for each in values:
+            real = {symbol: sympy.Dummy(real=True) for symbol in each.free_symbols if not symbol.is_real}
+            if each.free_symbols and (each.has(*OPAQUE) or not each.xreplace(real).is_nonnegative):
+                self.signs[each] = None
+
     def unwound(self, part: Expression) -> Expression:
         """The same function near the point, with roots and logarithms of irreducible factors only."""
         if part not in self._unwound:
@@ -121,9 +143,11 @@ class Near(Enclosure):
         if isinstance(part, sympy.log):
             return sympy.Add(*(k * sympy.log(u) for u, k in self._logarithm(arguments[0])))
         if part.is_Pow and not part.exp.is_Integer and not part.base.is_Rational:
-            return sympy.Mul(*(u ** (k * arguments[1]) for u, k in self._logarithm(arguments[0])))
+            pairs = self._logarithm(arguments[0])
+            self._note(u for u, k in pairs if k.is_even and not (k * arguments[1]).is_even)
+            return sympy.Mul(*(u ** (k * arguments[1]) for u, k in pairs))
         if isinstance(part, sympy.Abs | sympy.sign) and self.ball(arguments[0]).imag.is_zero():
-            size = self.positive(arguments[0])
+            self._note([size := self.positive(arguments[0])])
             return size if isinstance(part, sympy.Abs) else size / arguments[0]
         if isinstance(part, sympy.exp) and arguments[0].has(sympy.log):
             return sympy.exp(sympy.expand_mul(factored(arguments[0])))
@@ -139,16 +163,17 @@ class Near(Enclosure):
             plain = self.unwound(expression)
             return self._is_zero(plain) or (
                 self.may_vanish(plain)
+                and _is_small(expression)
                 and (other := standard(expression)) != expression
                 and self._is_zero(self.unwound(other))
             )
         except NotAnalytic:
-            return bool(decide(expression))
+            return cancels(expression) or _is_decided(expression)
 
     def _is_zero(self, expression: Expression) -> bool:
         if not self.may_vanish(expression):
             return False
-        if factors_of(expression)[0] == 0 or decide(expression):
+        if cancels(expression) or _is_decided(expression):
             return True
         slot = sympy.Dummy("root")
         for factor, count in factors_of(expression)[1]:
@@ -162,6 +187,8 @@ class Near(Enclosure):
                 flat = factor.xreplace({root: slot})
                 a, b = flat.xreplace({slot: sympy.S.Zero}), flat.diff(slot)
                 if not b.has(slot) and not (a + b).has(root) and excludes_zero(self.ball(a - b * root)):
+                    number, pairs = factors_of(-a / b)
+                    self._note([sympy.Mul(sympy.sign(number), *(each for each, k in pairs if k % 2))])
                     return self._is_zero(a**2 - b**2 * root.base)
         return False
 
@@ -210,4 +237,4 @@ def where_zero(expressions: Sequence[Expression], point: Point | None = None) ->
             tries -= 1
         if not tries or not is_sampled:
             break
-    return Near(point) if not has_balls and all(map(decide, expressions)) else None
+    return Near(point) if not has_balls and all(map(_is_decided, expressions)) else None

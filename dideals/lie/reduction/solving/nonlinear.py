@@ -1,0 +1,153 @@
+"""From the user's function to jet symbols, and from the proved curves back to SymPy's equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import sympy
+
+from dideals.errors import NoClosedForm, Unsupported
+from dideals.lie.reduction.groups.short_forms import FreshNames
+from dideals.lie.reduction.isolating.isolation import candidates
+from dideals.lie.reduction.isolating.lowest_terms import factored, shortest
+from dideals.lie.reduction.solving.curves import (
+    ZERO,
+    Curve,
+    Ode,
+    Stuck,
+    is_general,
+    is_identity,
+    jets_named,
+    proved,
+)
+from dideals.lie.reduction.solving.descent import solve
+from dideals.lie.reduction.solving.initial_conditions import fitted
+from dideals.lie.reduction.tidying import placed
+from dideals.solve.differential.answers import Notes, answer_of, branch_of
+from dideals.solve.differential.conditions import Condition
+from dideals.solve.problem.integration_constants import constants_for
+from dideals.symbolic.equations.given_equations import carried_out
+from dideals.symbolic.equations.to_text import text_of
+from dideals.symbolic.expressions import Expression, is_finite, substituted
+
+
+def nonlinear_solution(
+    expression: Expression, function: Expression, conditions: Sequence[Condition], is_list: bool
+) -> Expression:
+    """What `dsolve` returns for one nonlinear equation. Raises NoClosedForm."""
+    ode = _in_jets(carried_out(expression), function)
+    taken = [expression, *(part for each in conditions for part in (each.point, each.value))]
+    writer, lost, is_unique = _Writer(ode, function, taken), list[Curve](), None
+    try:
+        if conditions:
+            general, is_unique = fitted(ode, conditions)
+        else:
+            curves = [known for each in solve(ode) if (known := proved(ode, each)) is not None]
+            general = [each for each in curves if is_general(ode, each)]
+            if not general:
+                raise Stuck(ode)
+            lost = _not_among([each for each in curves if each not in general], general, ode)
+    except Stuck as stuck:
+        raise writer.refusal(stuck) from None
+    branches, missed = list(map(writer.branch, general)), list(map(writer.branch, lost))
+    return answer_of(branches, Notes(tuple(missed), is_unique, bool(conditions)), is_list)
+
+
+def _in_jets(expression: Expression, function: Expression) -> Ode:
+    (variable,), derivatives = function.args, expression.atoms(sympy.Derivative)
+    order = max((int(each.derivative_count) for each in derivatives if each.expr == function), default=0)
+    ode = Ode(ZERO, sympy.Dummy(variable.name, **variable.assumptions0), jets_named("y", order))
+    for call in expression.atoms(sympy.Integral, sympy.Sum):
+        if call.has(function.func):
+            raise Unsupported(f"the unknown stands inside {call}")
+    flat = expression.xreplace({each: jet for jet, each in ode.applied(function).items() if jet != ode.x})
+    if flat.has(function.func):
+        raise Unsupported(f"the unknown must be taken at {variable} alone")
+    if order == 0:
+        raise Unsupported(f"the equation is not linear, and holds no derivative of {function}")
+    if flat.has(sympy.Piecewise, sympy.Heaviside, sympy.DiracDelta, sympy.Max, sympy.Min, sympy.floor):
+        raise Unsupported(
+            "the equation is not linear, and only a linear one may hold steps, impulses or cases"
+        )
+    return ode._replace(expression=substituted(flat, {variable: ode.x}))
+
+
+def _not_among(special: Sequence[Curve], general: Sequence[Curve], ode: Ode) -> list[Curve]:
+    """Without the curves that some constants give, and without complex ones of a real equation."""
+    kept: list[Curve] = []
+    for curve in sorted(special, key=lambda each: -len(each.constants)):
+        is_complex = curve.formulas.has(sympy.I) and not ode.expression.has(sympy.I)
+        if not is_complex and not any(_is_member(curve, each, ode) for each in (*general, *kept)):
+            kept.append(curve)
+    return kept
+
+
+def _is_member(curve: Curve, family: Curve, ode: Ode) -> bool:
+    if not curve.is_explicit or family.parameter is not None or family.formulas.has(sympy.Integral):
+        return False
+    if family.level is None:
+        gap = family.value - curve.value
+    else:
+        gap = placed(family.value - family.level, {ode.y: curve.value})
+    count = len(family.constants)
+    for *others, last in permutations(family.constants) if 0 < count < 4 else ():
+        for values in permutations([*curve.constants, *[ZERO] * count][:count], count - 1):
+            rest = factored(placed(gap, dict(zip(others, values, strict=True))))
+            if is_finite(rest) and not family.signs:
+                found = [each for each in candidates(rest, last) if not each.has(ode.x)]
+                if any(is_identity(placed(rest, {last: each})) for each in [*found, ZERO]):
+                    return True
+    return False
+
+
+class _Writer:
+    def __init__(self, ode: Ode, function: Expression, taken: Sequence[Expression]) -> None:
+        self.ode, self.function, self.taken = ode, function, [*taken, function]
+        self.parameter = sympy.Symbol(FreshNames(self.taken).one(["t", "p", "s"]))
+
+    def branch(self, curve: Curve) -> Expression:
+        (variable,) = self.function.args
+        names = dict(zip(curve.constants, constants_for(len(curve.constants), self.taken), strict=True))
+        moved = {self.ode.y: self.function} | (
+            {} if curve.parameter is None else {curve.parameter: self.parameter}
+        )
+
+        def written(part: Expression) -> Expression:
+            return placed(part.xreplace(names | {self.ode.x: variable}), moved)
+
+        signs = [
+            sympy.Gt(written(shortest(each)), 0, evaluate=False) for each in curve.signs if not each.is_number
+        ]
+        left, right = (self.function, curve.value) if curve.level is None else (curve.value, curve.level)
+        rest, moving = left.as_independent(self.ode.y, as_Add=True)
+        if curve.level is not None and not moving.has(self.ode.x):
+            left, right = moving, right - rest
+        own = branch_of(written(left), written(right), signs)
+        return (
+            own
+            if curve.abscissa is None
+            else (sympy.Eq(variable, written(curve.abscissa), evaluate=False), own)
+        )
+
+    def refusal(self, stuck: Stuck) -> NoClosedForm:
+        ode, lower = self.ode, stuck.ode
+        if lower.x == ode.x and lower.y == ode.y:
+            left = sympy.Eq(placed(lower.expression, lower.applied(self.function)), 0, evaluate=False)
+            return NoClosedForm(
+                "the equation is not linear, and no symmetry was found that solves it", (), left
+            )
+        fresh = FreshNames(self.taken)
+        variable = sympy.Symbol(fresh.one(["u", "r", "z"]))
+        function = sympy.Function(fresh.one(["v", "w", "q"]))(variable)
+        terms = sympy.collect(sympy.expand_mul(lower.expression), list(reversed(lower.jets[1:])), shortest)
+        left = sympy.Eq(placed(terms, lower.applied(function)), 0, evaluate=False)
+        meanings = (placed(each, ode.applied(self.function)) for each in stuck.meanings)
+        changes = tuple(
+            sympy.Eq(*pair, evaluate=False) for pair in zip((variable, function), meanings, strict=True)
+        )
+        cause = (
+            f"the equation is not linear, and its symmetries lower the order only to {lower.order}: "
+            f"no closed form was found for {text_of(left)}, where {' and '.join(map(text_of, changes))}"
+        )
+        return NoClosedForm(cause, (), left, substitution=changes)

@@ -1,0 +1,137 @@
+"""dsolve for nonlinear ODEs. Answers are checked with SymPy's derivatives and floating-point numbers."""
+
+import pickle
+from random import Random
+
+import pytest
+import sympy
+from sympy import Eq, Function, Rational, atan, exp, log, pi, sin, sqrt, symbols, tan
+
+import dideals
+
+x, t, a, n, C1 = symbols("x t a n C1")
+y, f = Function("y")(x), Function("f")
+p, q = y.diff(x), y.diff(x, 2)
+
+
+def branches(answer):
+    return answer if isinstance(answer, list) else [answer]
+
+
+def solves(equation, branch):
+    """At each sample where the branch is real and its inequalities hold; and there is such a sample."""
+    height, place = sympy.Symbol("height"), x
+    if isinstance(branch, tuple):
+        place, branch = branch[0].rhs, branch[1]
+        field, jets = {t: 1 / place.diff(t)}, [branch.rhs]
+    elif branch.lhs == y:
+        field, jets = {x: 1}, [branch.rhs]
+    else:
+        level = (branch.lhs - branch.rhs).subs(y, height)
+        field, jets = {x: 1, height: -level.diff(x) / level.diff(height)}, [height]
+    for _ in range(sympy.ode_order(equation, y)):
+        jets.append(sum(jets[-1].diff(key) * value for key, value in field.items()))
+    rest = equation.xreplace({y.diff(x, k): each for k, each in enumerate(jets)} | {x: place})
+    parts = [rest, *jets, *(each.lhs.subs(y, height) for each in branch.valid_where)]
+    names, random, sizes = list(sympy.ordered(sympy.Tuple(*parts).free_symbols)), Random(0), []
+    numbers = sympy.lambdify(names, parts, "mpmath")
+    for _ in range(40):
+        values = list(map(complex, numbers(*(random.uniform(-2, 2) for _ in names))))
+        if all(abs(each.imag) < 1e-9 for each in values) and all(v.real > 0 for v in values[len(jets) + 1 :]):
+            sizes.append(abs(values[0]) / (1 + max(map(abs, values[1:])) ** 3))
+    return bool(sizes) and max(sizes) < 1e-8
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        p + y - x * y**3,
+        p - y - x * y**n,
+        (x - y) * p - x - y,
+        x * p - y - sqrt(x**2 + y**2),
+        p - sin(x + y),
+        p - sqrt(1 - y**2),
+        (x + y**2) * p - y,
+        p - (y - x**2) ** 3 / x**3 - 2 * x - 1,
+        y - 2 * x * p - p**3,
+        y - x * p - sqrt(1 + p**2),
+        (p - y) * (y * p - x),
+        q - 1 / y**3,
+        q - exp(y),
+        q + 3 * y * p + y**3,
+        2 * p * y.diff(x, 3) - 3 * q**2,
+    ],
+)
+def test_general_solutions(equation):
+    answer, order = dideals.dsolve(equation, y), sympy.ode_order(equation, y)
+    for branch in branches(answer):
+        assert solves(equation, branch)
+        assert set(symbols(f"C1:{order + 1}")) <= sympy.Tuple(branch).free_symbols
+    assert all(solves(equation, each) for each in answer.lost)
+
+
+def test_arbitrary_functions():
+    assert dideals.dsolve(p - f(y / x) - y / x, y).lhs.has(sympy.Integral(1 / f(t), (t, y / x)))
+    for branch in dideals.dsolve(p - f(x) * y**3, y):
+        assert sympy.simplify(branch.rhs.diff(x) - f(x) * branch.rhs**3) == 0
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "value"),
+    [
+        ("y' = -x/y", "y(0) = -2", -sqrt(4 - x**2)),
+        ("y' = sqrt(y)", "y(0) = 1", (x + 2) ** 2 / 4),
+        ("y' = cos(y)^2", "y(0) = -3*pi", atan(x) - 3 * pi),
+        ("x*y' = exp(-y)", "y(-1) = 0", log(log(-x) + 1)),
+        ("y' = sin(y)", "y(0) = pi", pi),
+        ("y'' = 2*y^3", "y(0) = 1, y'(0) = -1", 1 / (x + 1)),
+        ("y'' = 2*y*y'", "y(0) = 0, y'(0) = 1", tan(x)),
+        ("y'' = 2*y*y'", "y(0) = 1, y'(0) = 1", 1 / (1 - x)),
+        ("y*y'' = 1 + y'^2", "y(0) = 1, y'(0) = 0", sympy.cosh(x)),
+        ("y'' + 3*y*y' + y^3 = 0", "y(0) = 0, y'(0) = 2", 2 * x / (x**2 + 1)),
+    ],
+)
+def test_initial_values(equation, conditions, value):
+    answer = dideals.dsolve(equation, ics=conditions)
+    assert answer.is_unique and answer.lhs == y
+    for place in (Rational(-9, 10), Rational(1, 7)):
+        assert abs((answer.rhs - value).subs(x, place).n(30, chop=True)) < 1e-20
+
+
+def test_conditions_without_a_unique_solution():
+    both = dideals.dsolve(p**2 - 4 * y, y, {y.subs(x, 0): 1})
+    assert {each.rhs for each in both} == {(x + 1) ** 2, (x - 1) ** 2} and both.is_unique is False
+    assert dideals.dsolve("y' = -x/y", ics="y(0) = a").valid_where == (a > 0,)
+    with pytest.raises(dideals.InvalidInput, match="no solution"):
+        dideals.dsolve("y*y' = 1", ics="y(0) = 0")
+    assert dideals.dsolve("y*y'' + y'^2 = 0", ics="y(0) = 1, y(1) = 2") == Eq(y, sqrt(3 * x + 1))
+    with pytest.raises(dideals.Undecided):
+        # The only candidate has a pole between the points.
+        dideals.dsolve("y*y'' = 2*y'^2", ics="y(0) = 1, y(1) = -1")
+
+
+def test_the_lower_equation_is_a_consequence():
+    with pytest.raises(dideals.NoClosedForm) as caught:
+        dideals.dsolve(y.diff(x, 3) + y * q, y)
+    error = pickle.loads(pickle.dumps(caught.value))
+    (u, variable), (v, function) = (each.args for each in error.substitution)
+    rest = error.remaining.lhs.xreplace(
+        {v.diff(u): function.diff(x) / variable.diff(x), v: function, u: variable}
+    )
+    assert sympy.ode_order(error.remaining, v) == 1
+    assert sympy.cancel(rest.subs(y.diff(x, 3), -y * q)) == 0 != sympy.cancel(rest)
+
+
+@pytest.mark.parametrize("equation", ["y' = sqrt(y)", "y' = y^3", "y' = y^2", "y = 2*x*y' + y'^3"])
+def test_answers_are_kept_and_shown(equation):
+    answer = dideals.dsolve(equation)
+    assert answer.lost == (Eq(y, 0),) and "may miss" in answer._repr_latex_() and "#" not in str(answer)
+    for copy in (pickle.loads(pickle.dumps(answer)), dideals.from_json(dideals.to_json(answer))):
+        assert (copy, repr(copy), copy.lost) == (answer, repr(answer), answer.lost)
+
+
+def test_an_answer_is_an_ordinary_equation():
+    answer, plain = dideals.dsolve("y' = exp(-y)"), Eq(y, log(C1 + x))
+    assert answer == plain and plain == answer and {answer} == {plain}
+    assert type(answer.subs(C1, 1)) is Eq
+    assert sympy.checkodesol(p - exp(-y), answer) == (True, 0)
