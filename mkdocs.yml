@@ -50,6 +50,7 @@ nav:
       - tutorials/solver.md
   - Guides:
       - guides/symmetries.md
+      - guides/nonlinear.md
       - guides/reductions.md
       - guides/dsolve.md
       - guides/rsolve.md

@@ -144,7 +144,8 @@ def _by_separation(
         return
     if f.is_rational_function(x, y) and direction != 0:
         yield from map(Proposal, _times_function_of_x(1 / gap, f, x, y))
-        return
+        if _free_of((gap.diff(x) + direction * gap.diff(y)) / gap, y) is None:
+            return
     scale, u = _growth(-rate, x), sympy.Dummy("u")
     shift = antiderivative(rest * scale, x)
     yield from _in_new_unknown(
