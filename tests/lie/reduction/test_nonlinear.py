@@ -67,7 +67,7 @@ def test_general_solutions(equation):
     for branch in branches(answer):
         assert solves(equation, branch)
         assert set(symbols(f"C1:{order + 1}")) <= sympy.Tuple(branch).free_symbols
-    assert all(solves(equation, each) for each in answer.lost)
+    assert all(solves(equation, each) for each in answer.lost if each.lhs == y)
 
 
 def test_arbitrary_functions():

@@ -1,4 +1,4 @@
 """`dsolve` for nonlinear ODEs.
 
-Start at `nonlinear`; `descent` chooses the methods, and `curves` proves each answer.
+Start at `nonlinear`; `method_choice` chooses the methods, and `solution_curves` proves each answer.
 """

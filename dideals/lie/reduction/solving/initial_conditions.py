@@ -16,7 +16,8 @@ from dideals.errors import InvalidInput, Undecided, Unsupported
 from dideals.lie.reduction.isolating.isolation import isolate, isolate_all
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near, Point, where_zero
-from dideals.lie.reduction.solving.curves import (
+from dideals.lie.reduction.solving.method_choice import solve
+from dideals.lie.reduction.solving.solution_curves import (
     ZERO,
     Curve,
     Ode,
@@ -30,7 +31,6 @@ from dideals.lie.reduction.solving.curves import (
     residual,
     value_at,
 )
-from dideals.lie.reduction.solving.descent import solve
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential.branch_points import check_unbroken
 from dideals.solve.differential.conditions import Condition

@@ -15,7 +15,8 @@ from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near, Point
 from dideals.lie.reduction.potentials import antiderivative
-from dideals.lie.reduction.solving.curves import (
+from dideals.lie.reduction.solving.order_one import FAILURES, special_curves
+from dideals.lie.reduction.solving.solution_curves import (
     ONE,
     Curve,
     Ode,
@@ -31,7 +32,6 @@ from dideals.lie.reduction.solving.curves import (
     value_at,
     zeros_in,
 )
-from dideals.lie.reduction.solving.order_one import FAILURES, special_curves
 from dideals.lie.reduction.tidying import derived, placed
 from dideals.symbolic.expressions import Expression, is_finite
 

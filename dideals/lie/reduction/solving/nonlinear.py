@@ -11,7 +11,9 @@ from dideals.errors import NoClosedForm, Unsupported
 from dideals.lie.reduction.groups.short_forms import FreshNames
 from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored, shortest
-from dideals.lie.reduction.solving.curves import (
+from dideals.lie.reduction.solving.initial_conditions import fitted
+from dideals.lie.reduction.solving.method_choice import solve
+from dideals.lie.reduction.solving.solution_curves import (
     ZERO,
     Curve,
     Ode,
@@ -21,8 +23,6 @@ from dideals.lie.reduction.solving.curves import (
     jets_named,
     proved,
 )
-from dideals.lie.reduction.solving.descent import solve
-from dideals.lie.reduction.solving.initial_conditions import fitted
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential.answers import Notes, answer_of, branch_of
 from dideals.solve.differential.conditions import Condition

@@ -13,7 +13,8 @@ from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored
 from dideals.lie.reduction.isolating.near_points import Near
 from dideals.lie.reduction.potentials import by_turns, potential
-from dideals.lie.reduction.solving.curves import (
+from dideals.lie.reduction.solving.integrating_factors import integrating_factors
+from dideals.lie.reduction.solving.solution_curves import (
     ZERO,
     Curve,
     Ode,
@@ -29,7 +30,6 @@ from dideals.lie.reduction.solving.curves import (
     on_relation,
     parametrisations,
 )
-from dideals.lie.reduction.solving.integrating_factors import integrating_factors
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential import riccati
 from dideals.solve.differential.conditions import Condition

@@ -15,7 +15,9 @@ from dideals.lie.reduction.isolating.isolation import isolate_all, steps, withou
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near
 from dideals.lie.reduction.solving import order_one
-from dideals.lie.reduction.solving.curves import (
+from dideals.lie.reduction.solving.lowering import Lowered, derivatives, start_for, translation
+from dideals.lie.reduction.solving.order_one import FAILURES
+from dideals.lie.reduction.solving.solution_curves import (
     Curve,
     Ode,
     Stuck,
@@ -28,8 +30,6 @@ from dideals.lie.reduction.solving.curves import (
     value_at,
     zeros_in,
 )
-from dideals.lie.reduction.solving.lowering import Lowered, derivatives, start_for, translation
-from dideals.lie.reduction.solving.order_one import FAILURES
 from dideals.lie.reduction.tidying import placed
 from dideals.lie.symmetries import Symmetries
 from dideals.solve.dsolve import dsolve
