@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import takewhile
 from typing import Any, Unpack
@@ -153,6 +154,8 @@ def posed_system(
 ) -> tuple[SystemProblem, list[Number]]:
     """Conditions on named unknowns in one variable become the list that a system takes."""
     jets = []
+    if len(source.variables) > 1 and (isinstance(initial, Mapping) or "=" in str(initial)):
+        raise InvalidInput("give the initial values of this system as a list")
     if isinstance(source, Ideal) and len(source.variables) == 1:
         jets = [(source.unknowns[term[-1]], term[0]) for term in source._presentation.standard.parametric]
     values, point = read_values(initial, source.variables[0], jets)

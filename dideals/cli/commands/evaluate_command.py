@@ -44,7 +44,9 @@ def compute(text: str, options: Namespace) -> Report:
         return [Section("matrix", matrix, title, [Printed(matrix, digits)])]
     if (options.initial is None) == (not written):
         raise InvalidInput('give the initial values once, as in --initial "1, 0"; or ask for the --matrix')
-    given = _numbers(listed(written or options.initial, "the initial values"), options, "--initial")
+    items = listed(written or options.initial, "the initial values")
+    items = list(items[0]) if len(items) == 1 and isinstance(items[0], tuple) else items
+    given = _numbers(items, options, "--initial")
     found: Any = dideals.evaluate(source, given, path, digits, all_vertices=options.all_vertices)
     if not options.all_vertices:
         balls = found if isinstance(found, tuple) else [found]

@@ -32,7 +32,8 @@ from dideals.symbolic.proofs.balls import Ball, acb, acb_poly
 # The precision of tests that only have to tell exact numbers apart.
 BITS = 512
 # A scalar equation has about rank² apparent singular points, with numbers as much longer than the vertices.
-_RANK, _HEIGHT = 8, 200
+# At rank 8, with three poles, it is 15 times slower than the system.
+_RANK, _HEIGHT, _DEGREE = 4, 200, 20
 
 
 def elements(field: Field, numbers: Sequence[Number]) -> tuple[Field, list[RationalFunction]]:
@@ -130,23 +131,26 @@ class ExactLine:
         return acb_poly([terms.get((k,), 0) for k in range(min(terms)[0], max(terms)[0] + 1)])
 
 
-def scalar_pays(system: BallConnection, precision: int, *ends: Point) -> bool:
-    """Whether a scalar equation is likely to be the quicker way along a segment."""
-    return (
-        system.rank <= _RANK
-        and precision > 64 * system.rank + 256
-        and len(system.field.names) == len(system.actions)
-        and all(isinstance(each, tuple) for point in ends for each in point)
-        and height(ends) <= _HEIGHT * len(system.actions)
-    )
+def quick_line(system: BallConnection, start: Point, end: Point, precision: int) -> ExactLine | None:
+    """That of a segment, if its scalar equation is likely to be the quicker way along it."""
+    if (
+        system.rank > _RANK
+        or precision < 64 * system.rank + 256
+        or len(system.field.names) > len(system.actions)
+        or not all(isinstance(each, tuple) for each in (*start, *end))
+        or height([start, end]) > _HEIGHT * len(start)
+        or start == end
+    ):
+        return None
+    direction = [Number((b[0] - a[0], b[1] - a[1])) for a, b in zip(start, end, strict=True)]
+    line = ExactLine(system, list(map(Number, start)), direction)
+    return line if max(line.cyclic.equation.degrees) <= _DEGREE else None
 
 
 def segment_matrix(system: BallConnection, start: Point, end: Point, precision: int) -> BallMatrix:
     """As `along_segment`, by the quicker of the two ways."""
-    if start == end or not scalar_pays(system, precision, start, end):
+    if (line := quick_line(system, start, end, precision)) is None:
         return along_segment(system, start, end, precision)
-    direction = [Number((b[0] - a[0], b[1] - a[1])) for a, b in zip(start, end, strict=True)]
-    line = ExactLine(system, list(map(Number, start)), direction)
     equation, rows = ExactEquation.of(line.cyclic.equation), line.cyclic.rows
     with balls.precision(BITS + 2 * equation.height):
         own = Line(system.constants, start, end)

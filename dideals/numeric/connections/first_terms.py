@@ -32,7 +32,7 @@ from dideals.numeric.connections.ball_connection import (
     Powers,
     as_ball,
 )
-from dideals.numeric.connections.exact_lines import BITS, ExactLine, elements, scalar_pays, segment_matrix
+from dideals.numeric.connections.exact_lines import BITS, ExactLine, elements, quick_line, segment_matrix
 from dideals.numeric.connections.matrix_steps import BallMatrix, acb_mat, working
 from dideals.numeric.connections.radial_start import TANGENT, FirstTerms, Ray
 from dideals.numeric.connections.simple_basis import order_of, simple_basis
@@ -264,10 +264,9 @@ class SingularStart:
             ray = Ray(self.local, _direction(self.start, self.end, bits), self.weights)
             return ray.values(self.solutions, self.known, share, precision + 8)
 
-    def _by_scalar(self, direction: Point, precision: int) -> BallMatrix:
+    def _by_scalar(self, line: ExactLine, direction: Point, precision: int) -> BallMatrix:
         """A few terms give the solutions very near the start. A local basis takes them further."""
         zero = Number.of(0)
-        line = ExactLine(self.local, [zero] * len(direction), list(map(Number, direction)))
         equation, rows = line.cyclic
         share = line.clear_share([line.cyclic], acb(1), self.share)
         far = SingularPath(equation, [zero, Number.of(share)])
@@ -293,6 +292,6 @@ class SingularStart:
             direction, constants = _direction(self.start, self.end, bits), self.local.constants
             at = [as_ball(each) * self.share for each in direction]
             back = acb_mat([[constants.value(v, at) if v else 0 for v in row] for row in self.series.back])
-            if scalar_pays(self.local, precision, direction):
-                return back * self._by_scalar(direction, precision)
+            if line := quick_line(self.local, ((fmpq(0), fmpq(0)),) * len(at), direction, precision):
+                return back * self._by_scalar(line, direction, precision)
             return back * self._summed(self.share, precision)

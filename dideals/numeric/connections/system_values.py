@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq
 
-from dideals.errors import InvalidInput, Undecided, Unsupported
+from dideals.errors import InvalidInput, Unsupported
 from dideals.fields import matrices
 from dideals.groebner.connection import Connection
 from dideals.groebner.ideal import Ideal
@@ -123,11 +123,7 @@ class SystemRoute:
             )
             self.start = SingularStart(self.source, series, [*vertices, aside][1])
             self.width, ordinary[0] = len(self.start.solutions), self.start.passed
-        if (
-            len(vertices) > 1
-            and is_singular(self.system, vertices[-1])
-            and all(each.is_exact for each in vertices[-1])
-        ):
+        if len(vertices) > 1 and self._is_end(vertices[-1], in_basis):
             while vertices[-2] == vertices[-1]:
                 del vertices[-1], ordinary[-1]
             ordinary[-1] = self._ended(ordinary[-2], in_basis)
@@ -142,6 +138,14 @@ class SystemRoute:
             if not way.ends_on_pole and all(each.is_exact for each in vertices[stop]):
                 origin = stop
         self.is_wide = not all(each.is_exact for k in (0, *self.stops) for each in ordinary[k])
+        # On an apparent singularity a solution that is not zero may vanish with all of Y.
+        self.is_invertible = not any(way.ends_on_pole for _, way in self.ways.values())
+
+    def _is_end(self, vertex: Vertex, in_basis: bool) -> bool:
+        """In one variable an apparent singular point has a local basis, at the end as at the start."""
+        if in_basis and len(vertex) == 1:
+            return centred(self.system, vertex) is not None
+        return all(each.is_exact for each in vertex) and is_singular(self.system, vertex)
 
     def _ended(self, before: Vertex, in_basis: bool) -> Vertex:
         """The ordinary point from which the singular end is reached."""
@@ -157,8 +161,8 @@ class SystemRoute:
             raise InvalidInput(
                 f"no transition matrix leads to {written(end)}, on the singular locus: evaluate gives limits"
             )
-        if (series := series_at(source, self.system, end)) is None:
-            raise Undecided(f"it is not known whether {written(end)} is a singular point")
+        series = series_at(source, self.system, end)
+        assert series is not None
         self.basis = SingularStart(source, series, before)
         return self.basis.passed
 
@@ -209,7 +213,7 @@ def system_values(
         return [route.unknowns(stop, state, column, precision) for stop, state in pairs], states
 
     wide = route.is_wide or not all(each.is_exact for each in given)
-    nonzero = not wide and not all(each.ball(64).contains(0) for each in given)
+    nonzero = route.is_invertible and not wide and not all(each.ball(64).contains(0) for each in given)
     watched = None if names_of(problem.source) else itemgetter(0)
     return to_digits(compute, digits, values=watched, wide=wide, nonzero=nonzero, loss=16)[0]
 
@@ -219,5 +223,9 @@ def system_matrix(source: Ideal | Connection, path: PathLike, digits: int) -> Ba
     if route.start and len(route.vertices) == 1:
         return identity(route.width)
     return to_digits(
-        lambda bits: route.carry(None, bits)[0], digits, wide=route.is_wide, nonzero=True, loss=16
+        lambda bits: route.carry(None, bits)[0],
+        digits,
+        wide=route.is_wide,
+        nonzero=route.is_invertible,
+        loss=16,
     )
