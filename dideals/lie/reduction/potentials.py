@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from itertools import product
 
 import sympy
 
-from dideals.errors import DivisionByZero, Undecided, Unsupported
+from dideals import bounds
+from dideals.errors import DivisionByZero, LimitExceeded, Undecided, Unsupported
 from dideals.lie.reduction.tidying import derived, placed, tidy, vanishes
 from dideals.solve.calculus import one_forms
 from dideals.solve.calculus.integrals import integrate
@@ -18,7 +19,16 @@ from dideals.symbolic.expressions import Expression, is_finite
 
 # The operations in an integrand that is not rational, beyond which no closed form is sought.
 LONGEST = 150
-_FAILURES = (Unsupported, Undecided, DivisionByZero)
+# Roots of the other variables are constants of an integration, and large fields of them take very long.
+HIGHEST_DEGREE = 8
+
+
+@contextmanager
+def _modestly() -> Iterator[None]:
+    """A search for a closed form, which is given up at a failure or at a large field."""
+    degree = min(HIGHEST_DEGREE, bounds.current().field_degree)
+    with suppress(Unsupported, Undecided, DivisionByZero, LimitExceeded), bounds.limits(field_degree=degree):
+        yield
 
 
 @lru_cache(512)
@@ -28,7 +38,7 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
     if constant == 0 or rest == 1:
         return constant * variable
     if is_rational(rest, [variable]) or rest.count_ops() <= LONGEST:
-        with suppress(*_FAILURES):
+        with _modestly():
             found = _in_a_power(rest, variable) or one_forms.analytic(integrate(rest, variable), [variable])
             if not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
                 return sympy.Add(*(constant * term for term in sympy.Add.make_args(found)))
@@ -74,7 +84,7 @@ def by_turns(form: Sequence[Expression], variables: Sequence[Expression]) -> Exp
     left = {variable: tidy(entry) for variable, entry in zip(variables, form, strict=True)}
     total, moving = sympy.S.Zero, set(variables)
     if all(is_rational(entry, variables) for entry in left.values()) and len(variables) > 1:
-        with suppress(*_FAILURES):
+        with _modestly():
             found = one_forms.quadrature(list(left.values()), variables)
             if not found.has(sympy.Integral, sympy.RootSum, sympy.CRootOf):
                 return found

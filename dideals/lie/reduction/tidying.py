@@ -216,18 +216,25 @@ def _terms(exponent: Expression) -> tuple[tuple[Expression, Expression], ...]:
     if exponent.is_Rational:
         return ((exponent, sympy.S.One),)
     formulas = Formulas([exponent])
-    value, found = formulas.reduced(formulas.values[0]), []
-    below = formulas.written(1 / formulas.field.whole(value.denominator))
-    whole = formulas.expanded(value.numerator)
-    if len(value.denominator) > 1 and len(below.free_symbols) == 1 and below.is_rational_function():
-        (symbol,) = below.free_symbols
-        pairs = (term.as_independent(symbol, as_Add=False) for term in sympy.Add.make_args(whole))
-        fractions = ((a, sympy.apart(b * below) if b.is_polynomial() else b * below) for a, b in pairs)
-        whole = sympy.Add(*(a * term for a, b in fractions for term in sympy.Add.make_args(b)))
-        below = sympy.S.One
-    for term in sympy.Add.make_args(whole):
-        weight, rest = sympy.factor_terms(term * below).as_coeff_Mul(rational=True)
-        found.append((weight, rest))
+    value, field = formulas.reduced(formulas.values[0]), formulas.field
+    # Each product of names that the denominator lacks has a fraction of its own.
+    parts = [(field.unit, value.numerator)]
+    for place in (k for k, degree in enumerate(value.denominator.degrees()) if degree <= 0):
+        pairs = (
+            (m * field.gens[place] ** k, c)
+            for m, p in parts
+            for k, c in enumerate(field.coefficients(p, place))
+        )
+        parts = [(monomial, top) for monomial, top in pairs if top]
+    found = []
+    for monomial, top in parts:
+        own = field.fraction(top, value.denominator)
+        whole, below = formulas.expanded(own.numerator), formulas.written(1 / field.whole(own.denominator))
+        if len(own.denominator) > 1 and [formulas.meanings[n].is_Symbol for n in own.names()] == [True]:
+            whole, below = sympy.apart(whole * below), sympy.S.One
+        for term in sympy.Add.make_args(whole):
+            weight, rest = sympy.factor_terms(term * below).as_coeff_Mul(rational=True)
+            found.append((weight, rest * formulas.expanded(monomial)))
     return tuple(found)
 
 
@@ -337,7 +344,7 @@ def placed(expression: Expression, images: Mapping[Expression, Expression]) -> E
     """A substitution for symbols, under which ∫f(v)dv becomes an integral up to the image of v."""
     if expression in images:
         return images[expression]
-    if expression.free_symbols.isdisjoint(images):
+    if all(images.get(each, each) == each for each in expression.free_symbols):
         return expression
     if isinstance(expression, sympy.Integral):
         if not (

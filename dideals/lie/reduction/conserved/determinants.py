@@ -18,6 +18,8 @@ from dideals.symbolic.expressions import Expression
 
 # How many determinants are formed, how many of their ratios are kept, and how many factors are combined.
 MOST_DETERMINANTS, MOST_RATIOS, MOST_FACTORS = 120, 24, 10
+# The parts in an expression beyond which no shorter form is sought.
+LONGEST = 300
 
 
 def length(function: Expression) -> tuple[int, int]:
@@ -70,11 +72,15 @@ def _products(motion: Motion, functions: Sequence[Expression]) -> Iterator[Expre
 
 def shortened(integral: Expression, coordinates: Sequence[Expression]) -> Expression:
     """A short function of the first integral, with no constants, logarithm or power around it."""
+    if length(integral)[1] > LONGEST:
+        return integral
     whole = sympy.Add(*(t for t in sympy.Add.make_args(integral) if t.has(*coordinates)))
     terms = [term.as_independent(*coordinates, as_Add=False) for term in sympy.Add.make_args(whole)]
     if all(isinstance(call, sympy.log) for _, call in terms):
         return _product([(call.args[0], weight) for weight, call in terms], coordinates)
     whole = tidy(whole).as_independent(*coordinates, as_Add=False)[1]
+    if whole.is_Add and all(t.as_independent(*coordinates)[1].func == sympy.log for t in whole.args):
+        return shortened(whole, coordinates)
     if isinstance(whole, sympy.atan | sympy.asin | sympy.asinh | sympy.log | sympy.exp):
         return shortened(whole.args[0], coordinates)
     found = [_product([(whole, sympy.S.One)], coordinates)]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from functools import cached_property
+from itertools import islice, product, tee
 from typing import Unpack
 
 import sympy
@@ -15,10 +16,13 @@ from dideals.lie.algebra.vectors import VectorField
 from dideals.lie.generators.quadratures import by_dsolve, growth
 from dideals.lie.reduction.conserved.determinants import length, shortened, without_quadrature
 from dideals.lie.reduction.conserved.level_sets import last_integral
-from dideals.lie.reduction.conserved.lie_bianchi import along_invariant, directly
+from dideals.lie.reduction.conserved.lie_bianchi import along_invariant, directly, open_forms
+from dideals.lie.reduction.conserved.lower_orders import closed_forms, lowered
 from dideals.lie.reduction.conserved.motion import Direction, Motion
+from dideals.lie.reduction.conserved.schwarzian import by_schwarzian, of_riccati
 from dideals.lie.reduction.conserved.subalgebras import Chain, SymmetryAlgebra
-from dideals.lie.reduction.tidying import tidy
+from dideals.lie.reduction.potentials import by_turns, potential
+from dideals.lie.reduction.tidying import placed, tidy
 from dideals.lie.symmetries import Symmetries, checked
 from dideals.ore.arguments import Names
 from dideals.ore.write.notebook import shown
@@ -63,32 +67,12 @@ def integrals_of(
     equation: Expression, unknown: Expression, algebra: Symmetries | None = None
 ) -> list[Expression]:
     """As `first_integrals`, for an expression that equals zero, whose symmetries may be known."""
-    motion = Motion(equation, unknown)
-    search = _Search(motion)
-    with suppress(*_INAPPLICABLE):
-        search.add(_of_linear(motion))
+    search = _Search(Motion(equation, unknown), algebra)
+    search.run()
+    found = [search.motion.lifted(each) for each in search.found]
     if not search.is_complete:
-        algebra = algebra or Symmetries([equation], [unknown])
-        try:
-            generators = list(algebra.generators())
-        except NoClosedForm as error:
-            generators = list(error.found)
-        search.use(generators)
-    found = [motion.lifted(each) for each in search.found]
-    if algebra is not None and not search.is_complete:
-        raise NoClosedForm(_cause(algebra, len(generators), len(found), len(motion.jets)), tuple(found))
+        raise NoClosedForm(search.cause(), tuple(found))
     return found
-
-
-def _cause(algebra: Symmetries, written: int, found: int, order: int) -> str:
-    size = algebra.dimension
-    if size < order:
-        reason = f"it has {size} point symmetr{'y' if size == 1 else 'ies'}, and needs {order}"
-    elif written < size:
-        reason = f"only {written} of its point symmetries were found in closed form"
-    else:
-        reason = f"its {size} point symmetries gave no more"
-    return f"{found} of the {order} first integrals of the equation were found: {reason}"
 
 
 def _of_linear(motion: Motion) -> list[Expression]:
@@ -107,46 +91,107 @@ def _of_linear(motion: Motion) -> list[Expression]:
 
 
 class _Search:
-    """`found` are the shortest independent first integrals so far."""
+    """`found` are the shortest independent first integrals so far. No step runs once all are known."""
 
-    def __init__(self, motion: Motion) -> None:
-        self.motion = motion
+    def __init__(self, motion: Motion, symmetries: Symmetries | None = None) -> None:
+        self.motion, self.order, self._symmetries = motion, len(motion.jets), symmetries
         self.found: list[Expression] = []
 
     @property
     def is_complete(self) -> bool:
-        return len(self.found) == len(self.motion.jets)
+        return len(self.found) == self.order
 
-    def add(self, candidates: Sequence[Expression]) -> None:
-        moving = (each for each in candidates if each.has(*self.motion.jets))
-        short = (shortened(each, self.motion.coordinates) for each in moving)
-        self.found = self.motion.independent(sorted(dict.fromkeys([*self.found, *short]), key=length))
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        return self._symmetries or Symmetries([self.motion.equation], [self.motion.unknown])
 
-    def use(self, generators: Sequence[VectorField]) -> None:
+    @cached_property
+    def generators(self) -> list[VectorField]:
+        try:
+            return list(self.symmetries.generators())
+        except NoClosedForm as error:
+            return list(error.found)
+
+    def cause(self) -> str:
+        if self.order == 1:
+            return "no integrating factor of the equation was found"
+        size, written = self.symmetries.dimension, len(self.generators)
+        reason = f"it has {size} point symmetr{'y' if size == 1 else 'ies'}"
+        if size < self.order:
+            reason += f", and needs {self.order}"
+        elif written < size:
+            reason += f", of which {written} {'has' if written == 1 else 'have'} a closed form that was found"
+        else:
+            reason += ", which gave no more"
+        return f"{len(self.found)} of the {self.order} first integrals of the equation were found: {reason}"
+
+    def run(self) -> None:
         motion = self.motion
-        prolonged = [motion.prolonged(each) for each in generators]
-        self.add(without_quadrature(motion, prolonged))
-        chains: list[Chain] = []
-        if not self.is_complete and len(generators) >= len(motion.jets):
+        self._try(_of_linear, motion)
+        if self.order == 1:
+            forms, again = tee(closed_forms(motion))
+            self._try(self._by_factors, forms)
+            self._try(of_riccati, motion)
+            for form in () if self.is_complete else again:
+                self._along_axes(form)
+        elif not self.is_complete and self.generators:
+            self._by_symmetries([motion.prolonged(each) for each in self.generators])
+
+    def _by_symmetries(self, prolonged: Sequence[Direction]) -> None:
+        motion, chains = self.motion, list[Chain]()
+        self._try(without_quadrature, motion, prolonged, together=True)
+        if not self.is_complete and len(prolonged) >= self.order:
+            # Those that have a closed form need not span an algebra.
             with suppress(InvalidInput, *_INAPPLICABLE):
-                algebra = SymmetryAlgebra(motion, generators, prolonged)
-                chains = list(islice(algebra.chains(len(motion.jets)), MOST_CHAINS))
-        for method in (directly, along_invariant):
-            for chain in chains:
-                self._integrate(method, chain)
-                self._finish(chain.symmetries[:1])
-
-    def _integrate(self, method: Callable[[Motion, Chain], Iterator[Expression]], chain: Chain) -> None:
-        if not self.is_complete:
+                algebra = SymmetryAlgebra(motion, self.generators, prolonged)
+                chains = list(islice(algebra.chains(self.order), MOST_CHAINS))
+                if len(prolonged) == self.order == 3 and len(algebra.structure.derived_series()) == 1:
+                    self.found = by_schwarzian(algebra) or self.found
+        for method, chain in product((directly, along_invariant), chains):
+            self._try(method, motion, chain)
+            self._finish(chain.symmetries[0])
+        for generator, symmetry in islice(zip(self.generators, prolonged, strict=True), MOST_CHAINS):
+            if len(self.found) < self.order - 1:
+                self._try(self._from_below, generator, together=True)
+            self._finish(symmetry)
+        for chain in () if self.is_complete else chains[:1]:
             with suppress(*_INAPPLICABLE):
-                for each in method(self.motion, chain):
-                    self.add([each])
-                    if self.is_complete:
-                        break
+                for form in open_forms(motion, chain):
+                    self._along_axes(form)
 
-    def _finish(self, symmetries: Sequence[Direction]) -> None:
-        for symmetry in symmetries:
-            if len(self.found) == len(self.motion.jets) - 1:
-                with suppress(*_INAPPLICABLE):
-                    if (last := last_integral(self.motion, self.found, symmetry)) is not None:
-                        self.found.append(last)
+    def _try(
+        self, method: Callable[..., Iterable[Expression]], *given: object, together: bool = False
+    ) -> None:
+        """A method's results are taken all together, or one by one until there are enough."""
+        if self.is_complete:
+            return
+        with suppress(*_INAPPLICABLE):
+            for group in [list(method(*given))] if together else ([each] for each in method(*given)):
+                moving = (each for each in group if each.has(*self.motion.jets))
+                short = [shortened(each, self.motion.coordinates) for each in moving]
+                self.found = self.motion.independent(sorted(dict.fromkeys([*self.found, *short]), key=length))
+                if self.is_complete:
+                    return
+
+    def _by_factors(self, forms: Iterable[Sequence[Expression]]) -> Iterator[Expression]:
+        found = (by_turns(form, self.motion.coordinates) for form in forms)
+        return (each for each in found if each is not None)
+
+    def _from_below(self, generator: VectorField) -> list[Expression]:
+        if (lower := lowered(self.motion, generator)) is None:
+            return []
+        search = _Search(lower[0])
+        search.run()
+        return [placed(each, lower[1]) for each in search.found]
+
+    def _finish(self, symmetry: Direction) -> None:
+        if len(self.found) == self.order - 1:
+            with suppress(*_INAPPLICABLE):
+                if (last := last_integral(self.motion, self.found, symmetry)) is not None:
+                    self.found.append(last)
+
+    def _along_axes(self, form: Sequence[Expression]) -> None:
+        """The last resort: definite integrals from a point."""
+        with suppress(*_INAPPLICABLE):
+            if not self.is_complete and self.motion.completes(self.found, form):
+                self.found.append(potential(form, self.motion.coordinates))

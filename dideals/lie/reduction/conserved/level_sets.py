@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import sympy
 
 from dideals.lie.reduction.conserved.motion import Direction, Motion
-from dideals.lie.reduction.potentials import by_turns
+from dideals.lie.reduction.groups.short_forms import locally
+from dideals.lie.reduction.potentials import by_turns, without
 from dideals.lie.reduction.tidying import Formulas, derived, placed, tidy, vanishes
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.zero import verdict
@@ -35,6 +37,19 @@ def solved_for(
     for key, parts in _polynomials(function, level, keys):
         if len(parts) == 2:
             yield key, tidy(-parts[0] / parts[1])
+
+
+def expressed(function: Expression, invariants: Direction, keys: Sequence[Expression]) -> Expression | None:
+    """A function of some invariants, written in their symbols. Each invariant gives one of the keys."""
+    left = dict(invariants)
+    for level in invariants:
+        images = dict(islice(solved_for(left.pop(level), level, keys[::-1]), 1))
+        left = {other: placed(each, images) for other, each in left.items()}
+        function = tidy(placed(function, images))
+    for key in keys:
+        if (function := without(locally(function) if function.has(key) else function, key)) is None:
+            return None
+    return function
 
 
 def last_integral(motion: Motion, known: Sequence[Expression], symmetry: Direction) -> Expression | None:

@@ -72,6 +72,14 @@ def directly(motion: Motion, chain: Chain) -> Iterator[Expression]:
     return _potentials(_forms(motion, chain), chain, motion.coordinates)
 
 
+def open_forms(motion: Motion, chain: Chain) -> list[Form]:
+    """The forms that are left where `directly` stops. The first is closed, and others may be."""
+    forms = _forms(motion, chain)
+    while (potential := by_turns(forms[-1], motion.coordinates)) is not None and len(forms) > 1:
+        forms = _twisted(forms[:-1], chain.adjoints[len(forms) - 1], potential)
+    return forms[::-1]
+
+
 def along_invariant(motion: Motion, chain: Chain) -> Iterator[Expression]:
     """With the chain's invariant as a coordinate, what has no closed form is an integral by it alone."""
     level = sympy.Symbol("invariant'")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import TypeAlias
 
 import sympy
@@ -26,6 +27,7 @@ class Motion:
         # No symbol of a user's text has such a name.
         *self.jets, top = (sympy.Symbol(f"{unknown.name}'{k}") for k in range(order + 1))
         self._meanings = {jet: unknown.diff(self.variable, k) for k, jet in enumerate([*self.jets, top])}
+        self.equation = equation
         flat = equation.xreplace({meaning: jet for jet, meaning in self._meanings.items()})
         formulas = Formulas([flat])
         own = [f for f, count in formulas.factors(formulas.values[0])[1] if count > 0 and f.has(top)]
@@ -66,11 +68,23 @@ class Motion:
         for each in integrals:
             if len(kept) == len(self.jets):
                 break
-            row = [derived(each, {jet: sympy.S.One}) for jet in self.jets]
+            row = self._gradient(each)
             if len(independent([*rows, row])) > len(rows) and self.conserves(each):
                 kept.append(each)
                 rows.append(row)
         return kept
+
+    def completes(self, integrals: Sequence[Expression], form: Sequence[Expression]) -> bool:
+        """Whether a form is proved to be the differential of a first integral, independent of these."""
+        entries = dict(zip(self.coordinates, form, strict=True))
+        rests = [sympy.Add(*(entry * self.field[key] for key, entry in entries.items()))]
+        for u, v in combinations(entries, 2):
+            rests.append(derived(entries[u], {v: sympy.S.One}) - derived(entries[v], {u: sympy.S.One}))
+        rows = [*map(self._gradient, integrals), form[1:]]
+        return all(map(vanishes, rests)) and len(independent(rows)) == len(rows)
+
+    def _gradient(self, function: Expression) -> list[Expression]:
+        return [derived(function, {jet: sympy.S.One}) for jet in self.jets]
 
     def lifted(self, function: Expression) -> Expression:
         """In the unknown and its derivatives."""
