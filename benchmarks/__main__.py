@@ -50,6 +50,7 @@ SUITES: dict[str, Callable[[Settings], bool]] = {
     "solve": solve.run,
     "symmetries": symmetries.run,
     "generators": symmetries.run_generators,
+    "first-integrals": symmetries.run_first_integrals,
     "telescoping": telescoping.run,
     "binomial-powers": telescoping.run_growth,
     "values": numerics.run_values,

@@ -23,7 +23,7 @@ class Case(NamedTuple):
     answer is the term of index `term` modulo MODULUS. "solve" has an equation and then any
     conditions; its answer is the number of constants left, or "none" if there is no closed form.
     "symmetries" and "generators" have the list of unknowns and then the equations, in SymPy's syntax;
-    their answer is the dimension, or "infinite".
+    their answer is the dimension, or "infinite". "first-integrals" has the same, and answers with the order.
     "large" is "systems" from short generators, and "ranks" is "basis" without the basis. "matrices" has
     a text of nested lists in `variables`, or the JSON of a mapping, and its answer is the sorted blocks.
     "published" is a long operator, and its answer the sorted orders over the closure.

@@ -37,10 +37,12 @@ def _solvers(kind: str, settings: Settings) -> Iterator[Solver]:
         if settings.peers:
             yield Server("SymPy", sys.executable, "benchmarks.solvers.sympy_peer")
         return
-    if kind in ("symmetries", "generators"):
+    if kind in ("symmetries", "generators", "first-integrals"):
         yield Server(OWN, sys.executable, "benchmarks.solvers.lie")
         if settings.peers and settings.delierium and kind == "symmetries":
             yield Server("delierium", settings.delierium, "benchmarks.solvers.lie_peer")
+        if settings.peers and kind == "first-integrals":
+            yield Server("SymPy", sys.executable, "benchmarks.solvers.sympy_nonlinear")
         return
     yield own_solver()
     known = _ORE_ALGEBRA_KINDS + _ORE_ALGEBRA_CLOSURES + _ORE_ALGEBRA_NUMBERS

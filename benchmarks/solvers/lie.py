@@ -18,6 +18,8 @@ def prepare(case: Case) -> tuple[Callable[[], Any], Callable[[Any], Any]]:
     equations = [each.doit() for each in given]
     if case.kind == "generators":
         return lambda: dideals.symmetries(equations, unknowns).generators(), len
+    if case.kind == "first-integrals":
+        return lambda: dideals.first_integrals(equations, unknowns), len
     return (
         lambda: dideals.symmetries(equations, unknowns).dimension,
         lambda dimension: "infinite" if dimension == math.inf else dimension,

@@ -17,6 +17,17 @@ _ORDINARY = {
     "blasius": ("y3 + y0*y2", 2),
     "first-painleve": ("y2 - 6*y0**2 - x", 0),
 }
+# Equations whose symmetries give all first integrals, and their orders.
+_SOLVABLE = {
+    "free-particle": ("y2", 2),
+    "quadratic-force": ("y2 - y0**2", 2),
+    "ermakov": ("y2 - 1/y0**3", 2),
+    "cubic-damping": ("y2 + y0*y1 - y0**3", 2),
+    "quartic-drag": ("y2 - y1**4", 2),
+    "moebius": ("2*y1*y3 - 3*y2**2", 3),
+    "circles": ("(1 + y1**2)*y3 - 3*y1*y2**2", 3),
+    "chazy": ("y3 - 2*y0*y2 + 3*y1**2", 3),
+}
 _PARTIAL = {
     "korteweg-de-vries": ("diff(u, t) + u*diff(u, x) + diff(u, x, 3)", 4),
     "porous-medium": ("diff(u, t) - diff(u**n*diff(u, x), x)", 4),
@@ -45,9 +56,20 @@ def generate(kind: str, random: Random) -> Iterator[Case]:
             yield Case(name, kind, ["[u(x, t)]", equation.replace("u", "u(x, t)")], size)
 
 
+def generate_solvable(random: Random) -> Iterator[Case]:
+    for name, (equation, order) in _SOLVABLE.items():
+        yield Case(name, "first-integrals", ["[y(x)]", _ordinary(equation, "x", "y(x)")], order)
+        moved = _ordinary(equation, f"x + {random.randint(1, 5)}*y(x)", f"y(x) - {random.randint(1, 5)}*x")
+        yield Case(f"{name}-transformed", "first-integrals", ["[y(x)]", moved], order)
+
+
 def run(settings: Settings) -> bool:
     return compare("symmetries", partial(generate, "symmetries"), settings)
 
 
 def run_generators(settings: Settings) -> bool:
     return compare("generators", partial(generate, "generators"), settings)
+
+
+def run_first_integrals(settings: Settings) -> bool:
+    return compare("first-integrals", generate_solvable, settings)

@@ -1,0 +1,118 @@
+"""First integrals are checked by SymPy's own derivative, at points of both signs."""
+
+import pickle
+
+import pytest
+import sympy
+from sympy import Function, Integral, Rational, cos, exp, sqrt
+
+import dideals
+from dideals.symbolic.equations.given_equations import read_equations
+
+x, a = sympy.symbols("x a")
+y = Function("y")(x)
+p = y.diff(x)
+POINTS = [(3, 5, 2, 7, 4), (4, -9, -5, 3, -2)]
+
+
+def check(equation, found, points=POINTS):
+    """They are constant along the solutions and independent. An Integral has some value, unless of 0."""
+    order = sympy.ode_order(equation, y)
+    jets = sympy.symbols(f"jet:{order + 1}")
+    images = {y.diff(x, k): jet for k, jet in enumerate(jets)}
+    top = sympy.numer(sympy.together(equation.xreplace(images)))
+    assert len(found) == order
+    for numbers in points:
+        point = {k: Rational(n, 11) for k, n in zip((x, *jets[:-1]), numbers, strict=False)} | {a: Rational(2, 7)}
+        point[jets[-1]] = (-top.subs(jets[-1], 0) / top.diff(jets[-1])).subs(point)
+
+        def value(expression, point=point):
+            def of_integral(each):
+                inside = value(each.function.xreplace({each.variables[0]: Rational(3, 13)}))
+                return inside / (1 + len(str(each.function)))
+
+            flat = expression.xreplace(images)
+            return flat.xreplace({each: of_integral(each) for each in flat.atoms(Integral)}).subs(point).n(40)
+
+        assert all(abs(value(each.diff(x))) < 1e-25 for each in found)
+        rows = sympy.Matrix(found).xreplace(images).jacobian(jets[:-1])
+        assert abs(rows.applyfunc(value).det().n()) > 1e-12
+
+
+def equation_of(text):
+    return read_equations(text).expressions[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pytest.param("y'' = y^2", id="elliptic, with either sign of the slope"),
+        pytest.param("y'' + y*y' = y^3", id="along an invariant"),
+        pytest.param("y*y'' = a*y'^2", id="sl(3) with a parameter"),
+        pytest.param("y'' = a/y^3", id="sl(2) at order 2"),
+        pytest.param("2*y'*y''' = 3*y''^2", id="sl(2) + sl(2)"),
+        pytest.param("(1 + y'^2)*y''' - 3*y'*y''^2 = (1 + y'^2)^3", id="Euclidean"),
+        pytest.param("y^5*y''' + 3*y^4*y'*y'' = 1", id="sl(2) at order 3"),
+        pytest.param("y''' = y*y'", id="hidden symmetries"),
+        pytest.param("y'' + x*y = 0", id="linear"),
+        pytest.param("y'' + y = x", id="linear, with a right side"),
+        pytest.param("y' = (x + y)/(x - y)", id="homogeneous"),
+        pytest.param("y' = x + y^2", id="Riccati"),
+    ],
+)
+def test_kinds_of_equations(text):
+    found = dideals.first_integrals(text)
+    check(equation_of(text), found)
+    assert not sympy.Tuple(*found).has(sympy.I)
+
+
+def test_chazy_gives_hypergeometric_functions():
+    equation = y.diff(x, 3) - 2 * y * y.diff(x, 2) + 3 * p**2
+    found = dideals.first_integrals(equation, y)
+    assert all(each.has(sympy.hyper) for each in found)
+    check(equation, found, [(3, 1, 9, 1)])
+
+
+@pytest.mark.parametrize(("text", "new"), [("y'' = exp(-y')", (y, x + y**2)), ("y'' = y'^4", (x + y, x - y))])
+def test_disguised_equations(text, new):
+    slope = new[1].diff(x) / new[0].diff(x)
+    images = {x: new[0], y: new[1], p: slope, y.diff(x, 2): slope.diff(x) / new[0].diff(x)}
+    equation = equation_of(text).xreplace(images)
+    check(equation, dideals.first_integrals(equation, y))
+
+
+def test_the_textbook_forms():
+    t = sympy.Symbol("t")
+    energy, time = dideals.first_integrals("y'' + sin(y) = 0")
+    assert energy == p**2 - 2 * cos(y)
+    assert time == x - sqrt(p**2) / p * Integral(1 / sqrt(energy + 2 * cos(t)), (t, y))
+    assert dideals.first_integrals("y' = x*y") == [y * exp(-(x**2) / 2)]
+    assert dideals.first_integrals("y'' = a/y^3")[0] == p**2 + a / y**2
+
+
+def test_too_few_symmetries():
+    with pytest.raises(dideals.NoClosedForm, match="0 point symmetries, and needs 2") as caught:
+        dideals.first_integrals("y'' = 6*y^2 + x")
+    assert caught.value.found == ()
+    with pytest.raises(dideals.NoClosedForm, match="1 of the 2 .* 1 point symmetry") as caught:
+        dideals.first_integrals("y'' + y*y' = y^3 - y")
+    (found,) = caught.value.found
+    assert found.has(p) and sympy.expand(found.diff(x).subs(y.diff(x, 2), y**3 - y - y * p)) == 0
+
+
+def test_results_are_stored():
+    found = dideals.first_integrals("y'' = y^2")
+    assert pickle.loads(pickle.dumps(found)) == found == dideals.from_json(dideals.to_json(found))
+
+
+@pytest.mark.parametrize(
+    ("text", "error", "cause"),
+    [
+        ("y''^2 = y", dideals.Unsupported, "not of degree 1"),
+        ("u_t = u_xx", dideals.InvalidInput, "one ordinary differential equation"),
+        ("u' = v, v' = u", dideals.InvalidInput, "one ordinary differential equation"),
+    ],
+)
+def test_refusals(text, error, cause):
+    with pytest.raises(error, match=cause):
+        dideals.first_integrals(text)
