@@ -102,6 +102,8 @@ def _cases_of(entry: dict[str, Any], path: Path) -> list[Case]:
     if "over" in entry:
         order = entry.get("order") if len(entry["over"]) == 1 else None
         return [Case(name, "telescoping", entry["equations"], order, variables=tuple(entry["over"]))]
+    if "equation" in entry and "dimension" in entry:
+        return [Case(name, "first-integrals", ["[y(x)]", entry["equation"]], entry["order"])]
     if "equation" in entry:
         return [_closed_form(entry)]
     if "dimension" in entry:

@@ -24,6 +24,7 @@ _RECURRENCE = ["((n + 7)*Sn^2 - Sn + 3*n + 1)*((2*n + 1)*Sn - 5*n - 4)"]
 _BLASIUS = ["[y(x)]", "2*diff(y(x), x, 3) + y(x)*diff(y(x), x, 2)"]
 _WARM_UPS = {
     "symmetries": _BLASIUS,
+    "first-integrals": ["[y(x)]", "diff(y(x), x, 2) - diff(y(x), x)**2"],
     "generators": _BLASIUS,
     "recurrence": _RECURRENCE,
     "first-order": _RECURRENCE,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice, product, tee
@@ -130,9 +130,10 @@ class _Search:
         self._try(_of_linear, motion)
         if self.order == 1:
             forms, again = tee(closed_forms(motion))
-            self._try(self._by_factors, forms)
+            found = (by_turns(form, motion.coordinates) if own is None else own for form, own in forms)
+            self._try(lambda: (each for each in found if each is not None))
             self._try(of_riccati, motion)
-            for form in () if self.is_complete else again:
+            for form, _ in () if self.is_complete else again:
                 self._along_axes(form)
         elif not self.is_complete and self.generators:
             self._by_symmetries([motion.prolonged(each) for each in self.generators])
@@ -172,10 +173,6 @@ class _Search:
                 self.found = self.motion.independent(sorted(dict.fromkeys([*self.found, *short]), key=length))
                 if self.is_complete:
                     return
-
-    def _by_factors(self, forms: Iterable[Sequence[Expression]]) -> Iterator[Expression]:
-        found = (by_turns(form, self.motion.coordinates) for form in forms)
-        return (each for each in found if each is not None)
 
     def _from_below(self, generator: VectorField) -> list[Expression]:
         if (lower := lowered(self.motion, generator)) is None:

@@ -23,12 +23,12 @@ from dideals.symbolic.expressions import Expression
 MOST_FACTORS = 4
 
 
-def closed_forms(motion: Motion) -> Iterator[list[Expression]]:
-    """Multiples of dy − f·dx, for an equation of order 1. They are only proposed."""
+def closed_forms(motion: Motion) -> Iterator[tuple[list[Expression], Expression | None]]:
+    """Multiples of dy − f·dx, at order 1, each with its potential if that is known. They are only proposed."""
     factors = integrating_factors(motion.top, motion.variable, motion.jets[0], sympy.S.One, Near())
     with suppress(NoClosedForm, Unsupported, Undecided, DivisionByZero):
-        for factor in islice(factors, MOST_FACTORS):
-            yield [tidy(-factor * motion.top), tidy(factor)]
+        for factor, known in islice(factors, MOST_FACTORS):
+            yield [tidy(-factor * motion.top), tidy(factor)], known
 
 
 def lowered(motion: Motion, generator: VectorField) -> tuple[Motion, Direction] | None:
