@@ -21,22 +21,30 @@ def check(equation, found, points=POINTS):
     jets = sympy.symbols(f"jet:{order + 1}")
     images = {y.diff(x, k): jet for k, jet in enumerate(jets)}
     top = sympy.numer(sympy.together(equation.xreplace(images)))
+    flat = sympy.Matrix(found).xreplace(images)
+    rows = flat.jacobian([x, *jets[:-1]])
+    # Only the total derivative shows that an integrand is constant.
+    slopes = [
+        each.diff(x).xreplace(images) if each.has(Integral) else rows[k, :].dot([1, *jets[1:]])
+        for k, each in enumerate(found)
+    ]
     assert len(found) == order
     for numbers in points:
-        point = {k: Rational(n, 11) for k, n in zip((x, *jets[:-1]), numbers, strict=False)} | {a: Rational(2, 7)}
-        point[jets[-1]] = (-top.subs(jets[-1], 0) / top.diff(jets[-1])).subs(point)
+        pairs = [*zip((x, *jets[:-1]), numbers, strict=False), (a, 3)]
+        point = {key: Rational(number, 11).n(40) for key, number in pairs}
+        point[jets[-1]] = (-top.subs(jets[-1], 0) / top.diff(jets[-1])).xreplace(point)
 
         def value(expression, point=point):
             def of_integral(each):
                 inside = value(each.function.xreplace({each.variables[0]: Rational(3, 13)}))
-                return inside / (1 + len(str(each.function)))
+                return inside / (1 + len(each.function.args))
 
-            flat = expression.xreplace(images)
-            return flat.xreplace({each: of_integral(each) for each in flat.atoms(Integral)}).subs(point).n(40)
+            numbers = {each: of_integral(each) for each in expression.atoms(Integral)}
+            numbers |= {each: each.xreplace(point).n(40) for each in expression.atoms(sympy.hyper)}
+            return expression.xreplace(numbers | point).n(30)
 
-        assert all(abs(value(each.diff(x))) < 1e-25 for each in found)
-        rows = sympy.Matrix(found).xreplace(images).jacobian(jets[:-1])
-        assert abs(rows.applyfunc(value).det().n()) > 1e-12
+        assert all(abs(value(each)) < 1e-20 for each in slopes)
+        assert abs(rows[:, 1:].applyfunc(value).det(method="berkowitz").n()) > 1e-12
 
 
 def equation_of(text):

@@ -24,7 +24,7 @@ MOST_FACTORS = 4
 
 
 def closed_forms(motion: Motion) -> Iterator[tuple[list[Expression], Expression | None]]:
-    """Multiples of dy − f·dx, at order 1, each with its potential if that is known. They are only proposed."""
+    """Multiples of dy − f·dx, at order 1, each with its potential if that is known. None is proved yet."""
     factors = integrating_factors(motion.top, motion.variable, motion.jets[0], sympy.S.One, Near())
     with suppress(NoClosedForm, Unsupported, Undecided, DivisionByZero):
         for factor, known in islice(factors, MOST_FACTORS):
