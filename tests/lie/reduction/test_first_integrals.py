@@ -103,9 +103,9 @@ def test_too_few_symmetries():
         dideals.first_integrals("y'' = 6*y^2 + x")
     assert caught.value.found == ()
     with pytest.raises(dideals.NoClosedForm, match="1 of the 2 .* 1 point symmetry") as caught:
-        dideals.first_integrals("y'' + y*y' = y^3 - y")
+        dideals.first_integrals("y'' = x*(1 + y'^3)")
     (found,) = caught.value.found
-    assert found.has(p) and sympy.expand(found.diff(x).subs(y.diff(x, 2), y**3 - y - y * p)) == 0
+    assert found.has(p) and sympy.cancel(found.diff(x).subs(y.diff(x, 2), x * (1 + p**3))) == 0
 
 
 def test_results_are_stored():
