@@ -50,7 +50,7 @@ nav:
       - tutorials/solver.md
   - Guides:
       - guides/symmetries.md
-      - First integrals: guides/first-integrals.md
+      - guides/nonlinear.md
       - guides/reductions.md
       - guides/dsolve.md
       - guides/rsolve.md

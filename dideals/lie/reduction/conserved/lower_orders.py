@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 
 import sympy
 
+from dideals.errors import DivisionByZero, NoClosedForm, Undecided, Unsupported
 from dideals.lie.algebra.vectors import VectorField
 from dideals.lie.reduction.conserved.level_sets import expressed
 from dideals.lie.reduction.conserved.motion import Direction, Motion
 from dideals.lie.reduction.groups.charts import chart_of
 from dideals.lie.reduction.groups.short_forms import FreshNames
+from dideals.lie.reduction.isolating.near_points import Near
+from dideals.lie.reduction.solving.integrating_factors import integrating_factors
 from dideals.lie.reduction.tidying import placed, tidy
 from dideals.symbolic.expressions import Expression
 
+# The most integrating factors that are tried.
+MOST_FACTORS = 4
+
 
 def closed_forms(motion: Motion) -> Iterator[tuple[list[Expression], Expression | None]]:
-    """Closed multiples of dy − f·dx, for exact, separable and homogeneous equations of order 1."""
-    (x, y), f = motion.coordinates, motion.top
-    for inverse in (f.as_independent(y, as_Add=False)[1], 1 / sympy.denom(f), tidy(y - x * f)):
-        if inverse != 0 and motion.completes([], form := [tidy(-f / inverse), tidy(1 / inverse)]):
-            yield form, None
+    """Multiples of dy − f·dx, at order 1, each with its potential if that is known. None is proved yet."""
+    factors = integrating_factors(motion.top, motion.variable, motion.jets[0], sympy.S.One, Near())
+    with suppress(NoClosedForm, Unsupported, Undecided, DivisionByZero):
+        for factor, known in islice(factors, MOST_FACTORS):
+            yield [tidy(-factor * motion.top), tidy(factor)], known
 
 
 def lowered(motion: Motion, generator: VectorField) -> tuple[Motion, Direction] | None:
