@@ -78,6 +78,8 @@ _VECTORS = "dideals.lie.algebra.vectors"
 _LINEARISATION = "dideals.lie.reduction.linearising.linearisation"
 _OPTIMAL = "dideals.lie.optimal.optimal_system"
 _ANSWERS = "dideals.solve.differential.answers"
+_GROUPS = "dideals.lie.reduction.groups"
+_GROUP_RESULTS = (("field_invariants", "Invariants"), ("flows", "Flow"), ("reduced_equations", "Reduction"))
 _GROWTH = "dideals.numeric.growth.asymptotic_expansion"
 
 
@@ -179,6 +181,8 @@ def _write(value: object) -> Json:
         return _generators().write_generators(value, _write)
     if is_instance(value, _OPTIMAL, "OptimalSystem"):
         return import_module(_OPTIMAL).write_optimal(value, _write)
+    if any(is_instance(value, f"{_GROUPS}.{module}", name) for module, name in _GROUP_RESULTS):
+        return import_module(f"{_GROUPS}.stored_groups").write_group_result(value, _write)
     if any(is_instance(value, _GROWTH, name) for name in ("AsymptoticExpansion", "AsymptoticTerm")):
         return import_module(_GROWTH).write_asymptotic(value)
     if is_instance(value, _LINEARISATION, "Linearisation"):
@@ -486,6 +490,10 @@ _READERS: dict[str, Callable[[Data], object]] = {
     "asymptotic term": lambda data: import_module(_GROWTH).read_asymptotic(data),
     "linearisation": lambda data: import_module(_LINEARISATION).read_linearisation(data),
     "monodromy": lambda data: read_monodromy(data, _read),
+    **dict.fromkeys(
+        ("invariants", "flow", "reduction"),
+        lambda data: import_module(f"{_GROUPS}.stored_groups").read_group_result(data, _read),
+    ),
     "tuple": _read_tuple,
     "record": lambda data: {key: _read(entry) for key, entry in entry_of(data, "entries", dict).items()},
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Unpack
@@ -30,6 +30,10 @@ from dideals.lie.determining.signs import regions, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
 from dideals.lie.optimal.optimal_system import OptimalSystem, optimal_system_of
 from dideals.lie.reduction.groups.field_invariants import Invariants, invariants_of
+from dideals.lie.reduction.groups.flows import Flow, flow_of
+from dideals.lie.reduction.groups.order_reduction import lowered
+from dideals.lie.reduction.groups.reduced_equations import Reduction
+from dideals.lie.reduction.groups.similarity import invariant_solutions, subalgebra_table
 from dideals.lie.reduction.linearising.criterion import obstacle
 from dideals.lie.reduction.linearising.linear_maps import linearisation_of
 from dideals.lie.reduction.linearising.linearisation import Linearisation
@@ -182,6 +186,42 @@ class Symmetries:
         """
         order = _checked_order(order)
         return controlled(lambda: invariants_of(self._symmetry(generator), self.unknowns, order), options)
+
+    def flow(
+        self, generator: FieldLike, parameter: str | Expression | None = None, **options: Unpack[Options]
+    ) -> Flow:
+        """A symmetry's one-parameter group. The parameter is called epsilon, unless it is named.
+
+        Raises InvalidInput for a field that is no symmetry, and NoClosedForm.
+
+        >>> symmetries("u_t = u_xx").flow("2*t*Dx - x*u*Du")(1)
+        Eq(u(t, x), exp(epsilon*(epsilon*t - x)))
+        """
+        return controlled(
+            lambda: flow_of(self._symmetry(generator), self.equations, self.unknowns, parameter), options
+        )
+
+    def reduction(self, generators: FieldLike | Iterable[FieldLike], **options: Unpack[Options]) -> Reduction:
+        """The equations of the solutions that a symmetry, or a subalgebra, leaves unchanged.
+
+        An ODE loses one order for each generator instead. Raises InvalidInput for a field that is no
+        symmetry, a list that spans no subalgebra, or a reduction that is not transversal; and NoClosedForm.
+
+        >>> symmetries("u_t = u_xx").reduction("2*t*Dt + x*Dx")
+        z = x/sqrt(t)
+        u(t, x) = v(z)
+        2*diff(v(z), z, z) + z*diff(v(z), z) = 0
+        """
+        is_one = isinstance(generators, str | Mapping) or not isinstance(generators, Iterable)
+
+        def work() -> Reduction:
+            fields = list(map(self._symmetry, [generators] if is_one else generators))  # type: ignore[arg-type]
+            table = subalgebra_table(fields)
+            if len(self.unknowns[0].args) == 1:
+                return lowered(fields, table, self.equations, self.unknowns)
+            return invariant_solutions(fields, self.equations, self.unknowns)
+
+        return controlled(work, options)
 
     @property
     def _order(self) -> int:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import dideals
-from dideals.cli.commands import cases_option
+from dideals.cli.commands import cases_option, reduce_option
 from dideals.cli.commands.solve_command import Formula, equations_of
 from dideals.cli.report import Remarked, Report, Section
-from dideals.errors import NoClosedForm, Undecided
+from dideals.errors import InvalidInput, NoClosedForm, Undecided
 
 if TYPE_CHECKING:
     from dideals.lie.algebra.vectors import Family
@@ -22,6 +22,9 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--no-generators", action="store_true", help="do not integrate the determining system"
     )
+    parser.add_argument(
+        "--reduce", action="store_true", help="reduce the equations by each member of an optimal system"
+    )
     cases_option.add_options(parser, "dimension")
 
 
@@ -29,6 +32,8 @@ def compute(text: str, options: Namespace) -> Report:
     # Here, since the other commands start without SymPy.
     from dideals.lie.symmetries import symmetries
 
+    if options.reduce and (options.no_generators or cases_option.is_wanted(options)):
+        raise InvalidInput("--reduce needs the generators of one equation: not --no-generators or --cases")
     problem = equations_of(text, options)
     if cases_option.is_wanted(options):
         least = options.min_dimension or 0
@@ -44,7 +49,8 @@ def compute(text: str, options: Namespace) -> Report:
         )
     assumed = found.assumptions
     title = "Assumed not to vanish" if assumed else ""
-    return [*report, Section("assumptions", list(map(str, assumed)), title, list(map(Formula, assumed)))]
+    report.append(Section("assumptions", list(map(str, assumed)), title, list(map(Formula, assumed))))
+    return report + reduce_option.report_of(found) if options.reduce else report
 
 
 def _listing(title: str, generators: Any) -> Section:

@@ -223,6 +223,11 @@ def _function_of(unknowns: Sequence[Expression], constants: Sequence[str], text:
     for unknown in unknowns:
         arguments = r"\s*,\s*".join(re.escape(each.name) for each in unknown.args)
         text = re.sub(rf"\b({re.escape(unknown.name)})\(\s*{arguments}\s*\)", r"\1", text)
+    return formula_of(names, constants, text)
+
+
+def formula_of(names: Sequence[str], constants: Sequence[str], text: str) -> Expression:
+    """A text in the variables with these names."""
     try:
         return constant_of(text)
     except ParseError:

@@ -1,5 +1,5 @@
 """One-parameter groups: their invariants and flows, and the equations that they reduce.
 
 `charts` straightens a vector field, block by block (`field_blocks`), and `new_coordinates` carries equations
-into a chart. `field_invariants`, `flows`, `similarity` (PDEs) and `lowering` (ODEs) use both.
+into a chart. `field_invariants`, `flows`, `similarity` (PDEs) and `order_reduction` (ODEs) stand on them.
 """

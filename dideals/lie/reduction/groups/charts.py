@@ -15,14 +15,23 @@ from typing import NamedTuple
 
 import sympy
 
-from dideals.errors import DivisionByZero, InvalidInput, NoClosedForm
+from dideals.errors import DivisionByZero, InvalidInput, NoClosedForm, Undecided
 from dideals.lie.algebra.vectors import VectorField
 from dideals.lie.reduction.groups import field_blocks
 from dideals.lie.reduction.groups.constant_matrices import eigenvectors, kernel
 from dideals.lie.reduction.groups.field_blocks import Change, Images, affine_parts, blocks_of, is_closed
-from dideals.lie.reduction.groups.short_forms import composed, exponential, integral, locally, primitive
+from dideals.lie.reduction.groups.given_solutions import are_zero
+from dideals.lie.reduction.groups.short_forms import (
+    composed,
+    exponential,
+    integral,
+    locally,
+    polished,
+    primitive,
+)
 from dideals.lie.reduction.isolating.isolation import isolate
-from dideals.lie.reduction.tidying import derived, placed, tidy, vanishes
+from dideals.lie.reduction.isolating.lowest_terms import factors_of
+from dideals.lie.reduction.tidying import derived, placed, tidy
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.zero import independent
 
@@ -55,6 +64,11 @@ class Chart(NamedTuple):
         """s with X(s) = 1, in the old coordinates."""
         return composed({self.pivot: self.time}, self.forward)[self.pivot]
 
+    def proved_canonical(self, field: Mapping[Expression, Expression]) -> Expression:
+        if not are_zero([derived(self.canonical, field) - 1]):
+            raise Undecided(f"the canonical coordinate {self.canonical} could not be proved")
+        return self.canonical
+
 
 def chart_of(field: Mapping[Expression, Expression], dependent: Collection[Expression] = ()) -> Chart:
     """A proved chart, whose pivot is none of the `dependent` coordinates if that is as easy.
@@ -71,8 +85,11 @@ def chart_of(field: Mapping[Expression, Expression], dependent: Collection[Expre
     own = {plain[key]: tidy(value.xreplace(plain)) for key, value in field.items()}
     if not any(each != 0 for each in own.values()):
         raise InvalidInput("the vector field is zero")
-    for pivot, (forward, backward) in _straightenings(own, {plain[key] for key in dependent}, MOST_CHANGES):
+    for pivot, change in _straightenings(own, {plain[key] for key in dependent}, MOST_CHANGES):
         with suppress(DivisionByZero):
+            for key in own:
+                change = change if key == pivot else _normalised(change, key, own.keys())
+            forward, backward = ({key: each[key] for key in own} for each in change)
             speed = locally(placed(tidy(derived(forward[pivot], own)), backward))
             chart = Chart(pivot, speed, forward, backward)
             if _is_proved(chart, own):
@@ -86,8 +103,9 @@ def _is_proved(chart: Chart, field: Images) -> bool:
     """The forward map carries the field to speed·∂/∂pivot, and the backward map undoes it."""
     rests = [derived(each, field) for each in chart.invariants.values()]
     rests.append(derived(chart.forward[chart.pivot], field) - placed(chart.speed, chart.forward))
-    rests += [placed(value, chart.forward) - key for key, value in chart.backward.items()]
-    if not all(vanishes(each) or vanishes(locally(each)) for each in rests):
+    moved = {key: value for key, value in chart.forward.items() if key != value}
+    rests += [placed(value, moved) - key for key, value in chart.backward.items()]
+    if not are_zero(rests):
         return False
     rows = [[derived(each, {key: sympy.S.One}) for key in field] for each in chart.forward.values()]
     return chart.speed != 0 and len(independent(rows)) == len(field)
@@ -133,16 +151,14 @@ def _in_blocks(
 ) -> Iterator[tuple[Expression, Change]]:
     closed = [block for block in blocks_of(field) if is_closed(field, block)]
     pivots = [key for key in _pivots(field, dependent) if [key] in closed]
-    for pivot in pivots:
-        if pivot not in dependent:
-            yield from _along(field, pivot)
-    # A rotation of the variables is straightened before a scaling of an unknown.
-    for block in (each for each in closed if len(each) > 1 and depth):
+    # A rotation of the variables gives polar coordinates, but one of the unknowns should keep them linear.
+    blocks = [*(each for each in closed if len(each) > 1 and depth), *([key] for key in pivots)]
+    for block in sorted(blocks, key=lambda each: all(key in dependent for key in each)):
         with suppress(NoClosedForm, DivisionByZero):
-            yield from _after_a_change(field, block, dependent, depth - 1)
-    for pivot in pivots:
-        if pivot in dependent:
-            yield from _along(field, pivot)
+            if len(block) == 1:
+                yield from _along(field, block[0])
+            else:
+                yield from _after_a_change(field, block, dependent, depth - 1)
 
 
 def _along(field: Images, pivot: Expression) -> Iterator[tuple[Expression, Change]]:
@@ -152,43 +168,48 @@ def _along(field: Images, pivot: Expression) -> Iterator[tuple[Expression, Chang
     with suppress(NoClosedForm, DivisionByZero):
         for block in blocks_of(slopes):
             own = composed({key: slopes[key] for key in block}, backward)
-            step = _linear(own, pivot) or _nonlinear(own, pivot)
+            step = _linear(own, pivot, forward) or _nonlinear(own, pivot)
             for key in block:
                 step = _normalised(step, key, field.keys())
             forward |= composed(step.forward, {k: v for k, v in forward.items() if k not in block})
             backward |= step.backward
-        for key in slopes:
-            forward, backward = _normalised(Change(forward, backward), key, field.keys())
         yield pivot, Change(forward, backward)
 
 
 def _normalised(change: Change, key: Expression, coordinates: Collection[Expression]) -> Change:
     """The invariant without a constant factor, and with a plus sign at its own coordinate."""
     value = change.forward[key]
-    factor, rest = tidy(value).as_independent(*coordinates, as_Add=False)
-    slope = tidy(derived(value, {key: sympy.S.One}))
-    if slope.free_symbols.isdisjoint(coordinates) and slope != 0:
-        factor = slope
-    elif not tidy(rest).is_polynomial(*coordinates) or value.is_Mul:
-        factor = sympy.sign(factor) if slope.as_coeff_Mul()[0] in (1, -1) and factor.is_number else factor
-        factor *= -1 if tidy(slope / factor).could_extract_minus_sign() else 1
-    elif tidy(slope / factor).could_extract_minus_sign():
-        factor = -factor
+    factor = tidy(derived(value, {key: sympy.S.One}))
+    if factor == 0 or not factor.free_symbols.isdisjoint(coordinates):
+        factor = tidy(value).as_independent(*coordinates, as_Add=False)[0]
+        factor = min(factor, sympy.S.One, key=lambda each: polished(value / each).count_ops())
+        number, factors = factors_of(value / factor)
+        own = (each for each, count in factors if count == 1 and each.is_Add and each.has(key))
+        slope = next((tidy(derived(each, {key: sympy.S.One})) for each in own), sympy.S.One)
+        factor *= -1 if (number * slope).could_extract_minus_sign() else 1
     if factor == 1:
         return change
     forward = change.forward | {key: locally(value / factor)}
     return Change(forward, composed(change.backward, {key: factor * key}))
 
 
-def _linear(slopes: Images, pivot: Expression) -> Change | None:
+def _oriented(integrand: Expression, pivot: Expression, forward: Images) -> Expression:
+    """An integral whose logarithms have no minus sign in the old coordinates."""
+    found = integral(integrand, pivot)
+    arguments = {call: tidy(placed(call.args[0], forward)) for call in found.atoms(sympy.log)}
+    turned = [c for c, each in arguments.items() if each.as_coeff_Mul()[0] < 0 and c.has(pivot)]
+    return found if integrand.has(sympy.log) else found.xreplace({c: sympy.log(-c.args[0]) for c in turned})
+
+
+def _linear(slopes: Images, pivot: Expression, forward: Images) -> Change | None:
     block = list(slopes)
     if (parts := affine_parts(list(slopes.values()), block)) is None:
         return None
-    along = partial(integral, variable=pivot)
+    along = partial(_oriented, pivot=pivot, forward=forward)
     matrix, inverse = field_blocks.fundamental(parts[0], pivot, along)
     shift, column = (inverse * parts[1]).applyfunc(along), sympy.Matrix(block)
-    forward, backward = inverse * column - shift, matrix * (column + shift)
-    return Change(*(dict(zip(block, map(locally, each), strict=True)) for each in (forward, backward)))
+    maps = inverse * column - shift, matrix * (column + shift)
+    return Change(*(dict(zip(block, map(locally, each), strict=True)) for each in maps))
 
 
 def _nonlinear(slopes: Images, pivot: Expression) -> Change:
@@ -198,7 +219,7 @@ def _nonlinear(slopes: Images, pivot: Expression) -> Change:
         for function in _linearising(slope, key, pivot):
             for inverse in inverses(function, key):
                 own = locally(placed(tidy(function.diff(key) * slope), {key: inverse}))
-                if step := _linear({key: own}, pivot):
+                if step := _linear({key: own}, pivot, {}):
                     return _then(Change({key: function}, {key: inverse}), step)
     raise NoClosedForm("the orbits obey a nonlinear system")
 
@@ -292,7 +313,9 @@ def _restricted(
     """Without the longest invariant that the relation gives. The `extra` coordinate takes its symbol."""
     relation = tidy(relation).as_independent(pivot, as_Add=False)[0]
     keys = [key for key in change.forward if relation.has(key)]
-    for key in sorted(keys, key=lambda key: -change.forward[key].count_ops()):
+    for key in sorted(
+        keys, key=lambda key: (tidy(relation.diff(key, 2)) != 0, -change.forward[key].count_ops())
+    ):
         for value in isolate(relation, key):
             forward = {key if k == extra else k: v for k, v in change.forward.items() if k != key}
             backward = composed({k: v for k, v in change.backward.items() if k != extra}, {key: value})

@@ -11,7 +11,7 @@ import sympy
 
 from dideals.errors import NoClosedForm
 from dideals.lie.reduction.groups.constant_matrices import eigenvectors, kernel, matrix_exponential
-from dideals.lie.reduction.groups.short_forms import exponential, primitive
+from dideals.lie.reduction.groups.short_forms import exponential, locally, primitive
 from dideals.lie.reduction.tidying import Formulas, derived, placed, tidy
 from dideals.symbolic.expressions import Expression
 
@@ -90,13 +90,13 @@ def fundamental(
     for function, part in parts:
         time = integral(function)
         found, inverse = found * matrix_exponential(part, time), matrix_exponential(-part, time) * inverse
-    return found.applyfunc(tidy), inverse.applyfunc(tidy)
+    return found, inverse
 
 
 def pushed(field: Mapping[Expression, Expression], change: Change) -> Images:
     """The field in the new coordinates."""
     slopes = dict(field) | {key: derived(value, field) for key, value in change.forward.items()}
-    return {key: tidy(placed(tidy(value), change.backward)) for key, value in slopes.items()}
+    return {key: locally(placed(tidy(value), change.backward)) for key, value in slopes.items()}
 
 
 def linear_change(forms: Sequence[Expression], block: Sequence[Expression]) -> Change:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import sympy
 
@@ -11,7 +12,7 @@ from dideals.errors import Undecided
 from dideals.lie.algebra.vectors import VectorField
 from dideals.lie.reduction.groups.charts import Chart, chart_of
 from dideals.lie.reduction.groups.new_coordinates import Jets
-from dideals.lie.reduction.groups.short_forms import shortest
+from dideals.lie.reduction.groups.short_forms import polished
 from dideals.lie.reduction.tidying import derived, tidy, vanishes
 from dideals.ore.write.text import for_notebook, stacked
 from dideals.symbolic.equations.to_text import latex_of, text_of
@@ -81,7 +82,9 @@ def invariants_of(field: VectorField, unknowns: Sequence[Expression], order: int
     chart = chart_of(field, list(field)[-len(unknowns) :])
     jets = Jets(unknowns, order)
     higher = _differential(chart, prolonged(field, jets), jets, order) if order else []
-    return Invariants(tuple(chart.invariants.values()), chart.canonical, tuple(map(jets.restored, higher)))
+    return Invariants(
+        tuple(chart.invariants.values()), chart.proved_canonical(field), tuple(map(jets.restored, higher))
+    )
 
 
 def _differential(
@@ -106,7 +109,7 @@ def _differential(
             for gradient, first in slopes
             for k in range(first, len(totals))
         ]
-        own = [value for value, _ in layer]
+        own = _eliminated([value for value, _ in layer], tops, field)
         rows = [[derived(value, {top: sympy.S.One}) for top in tops] for value in own]
         if len(independent(rows)) < len(tops) or not all(vanishes(derived(each, field)) for each in own):
             raise Undecided(f"the differential invariants of order {count} could not be proved")
@@ -114,14 +117,29 @@ def _differential(
     return found
 
 
+def _eliminated(
+    values: list[Expression], tops: Sequence[Expression], field: dict[Expression, Expression]
+) -> list[Expression]:
+    """Less those multiples of each other, by invariants of lower order, that make them shorter."""
+    for k, other in permutations(sorted(range(len(values)), key=lambda k: values[k].count_ops()), 2):
+        for top in (each for each in tops if values[k].has(each) and values[other].has(each)):
+            ratio = tidy(values[other].diff(top) / values[k].diff(top))
+            if not ratio.has(*tops) and vanishes(derived(ratio, field)):
+                trial = _leading(values[other] - ratio * values[k], tops, field)
+                values[other] = min(values[other], trial, key=sympy.count_ops)
+                break
+    return values
+
+
 def _leading(
     value: Expression, tops: Sequence[Expression], field: dict[Expression, Expression]
 ) -> Expression:
-    """Without constant factors, and without terms that are invariants of lower order."""
+    """Without factors and terms that are invariants of lower order."""
     top, bottom = sympy.fraction(tidy(value))
     kept = sympy.Add.make_args(sympy.expand_mul(top))
     if not bottom.has(*tops):
         kept = [t for t in kept if t.has(*tops) or not vanishes(derived(t / bottom, field))]
-    whole = tidy(sympy.Add(*kept) / bottom).as_independent(*field, as_Add=False)[1]
+    factors = sympy.Mul.make_args(tidy(sympy.Add(*kept) / bottom))
+    whole = sympy.Mul(*(each for each in factors if each.has(*tops) or not vanishes(derived(each, field))))
     slope = next(each for each in (tidy(whole.diff(top)) for top in tops) if each != 0)
-    return shortest(-whole if slope.could_extract_minus_sign() else whole)
+    return polished(-whole if slope.could_extract_minus_sign() else whole)

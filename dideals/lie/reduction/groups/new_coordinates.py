@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import combinations_with_replacement
-from math import gcd
+from math import gcd, prod
 
 import sympy
 
 from dideals.errors import DivisionByZero, InvalidInput
 from dideals.fields import matrices
-from dideals.fields.field import Polynomial, RationalFunction
+from dideals.fields.field import Field, Polynomial, RationalFunction
 from dideals.lie.determining.jet_space import jet_symbols
 from dideals.lie.generators.appearance import as_power, written
-from dideals.lie.reduction.groups.short_forms import shortest
+from dideals.lie.reduction.groups.short_forms import polished
 from dideals.lie.reduction.tidying import joined_powers, placed
 from dideals.symbolic.bridge.rational_functions import Bridge, is_rational
 from dideals.symbolic.differential_field.any_expressions import FormalField
@@ -43,7 +43,10 @@ class Jets:
         return expression.xreplace(jet_symbols(expression, self.unknowns))
 
     def restored(self, expression: Expression) -> Expression:
-        return placed(expression, self.meanings)
+        """k′(u) becomes a derivative by u(x), as in SymPy's chain rule."""
+        if expression.has(sympy.Integral, sympy.Subs):
+            return placed(expression, self.meanings)
+        return expression.xreplace(self.meanings)
 
     def order(self, symbol: Expression) -> int:
         return int(getattr(self.meanings[symbol], "derivative_count", 0))
@@ -52,6 +55,33 @@ class Jets:
         """The total derivative, as a vector field. It is good below the highest order."""
         steps = {symbol: self.symbols.get(jet.diff(variable)) for jet, symbol in self.symbols.items()}
         return {variable: sympy.S.One} | {key: value for key, value in steps.items() if value is not None}
+
+
+def _terms(polynomial: Polynomial, field: Field, names: Iterable[str]) -> dict[tuple[int, ...], Polynomial]:
+    """The coefficients of the monomials in some names, by their exponents."""
+    terms: dict[tuple[int, ...], Polynomial] = {(): polynomial}
+    for name in names:
+        parts = (
+            (key, enumerate(field.coefficients(whole, field.index[name]))) for key, whole in terms.items()
+        )
+        terms = {(*key, k): part for key, own in parts for k, part in own if part}
+    return terms
+
+
+def _evaluated(
+    polynomial: Polynomial, field: Field, images: Mapping[str, RationalFunction]
+) -> RationalFunction:
+    """Term by term, since the images share most of their denominators."""
+    total = field.zero
+    for powers, part in _terms(polynomial, field, images).items():
+        factors = (value**k for value, k in zip(images.values(), powers, strict=True) if k)
+        total += prod(factors, start=field.whole(part))
+    return total
+
+
+def _may_vanish(constant: Expression) -> bool:
+    reals = {each: sympy.Dummy(real=True) for each in constant.free_symbols}
+    return bool(reals) and not constant.xreplace(reals).is_nonzero
 
 
 class Substituted:
@@ -88,7 +118,7 @@ class Substituted:
         found = self._derivatives(list(old), unknowns, known)
         if is_plain:
             images = {symbol.name: found[jet] for jet, symbol in old.items()}
-            self.values = [each.substitute(images, self.formal.field) for each in values]
+            self.values = [_evaluated(each.numerator, self.formal.field, images) for each in values]
         else:
             shown = {symbol: self._written(found[jet]) for jet, symbol in old.items()}
             self.formal = FormalField([placed(each, shown) for each in flat], names, 0)
@@ -156,8 +186,9 @@ class Substituted:
                     for name in names
                 )
             else:
-                is_constant = names.isdisjoint(moving) and any(meanings[n].free_symbols for n in names)
-                is_kept = is_constant or not names.isdisjoint(jets)
+                is_kept = not names.isdisjoint(jets) or (
+                    names.isdisjoint(moving) and _may_vanish(self._written(factor))
+                )
             total *= factor if is_kept else field.one
         return total
 
@@ -170,31 +201,27 @@ class Substituted:
         """A multiple of an equation, as a sum over its derivatives, the highest with a plus sign."""
         field, meanings, jets = self.formal.field, self.formal.meanings, self.jets
         ranked = sorted(jets.meanings, key=jets.order, reverse=True)
-        places = [field.index[each.name] for each in ranked if each.name in value.names()]
-        terms: dict[tuple[int, ...], Polynomial] = {(): value.numerator}
-        for place in places:
-            parts = ((key, enumerate(field.coefficients(whole, place))) for key, whole in terms.items())
-            terms = {(*key, k): part for key, own in parts for k, part in own if part}
-        leader = terms[max(terms)]
-        scale = field(gcd(*map(int, value.numerator.coeffs())))
+        present = [each for each in ranked if each.name in value.names()]
+        terms = _terms(value.numerator, field, (each.name for each in present))
+        leader, scale = terms[max(terms)], field(gcd(*map(int, value.numerator.coeffs())))
         scale *= -1 if leader.leading_coefficient() < 0 else 1
         for place, name in enumerate(field.names):
-            if meanings[name].func == sympy.exp:
-                lowest = min(each[place] for each in leader.monoms())
-                scale *= field.symbol(name) ** int(lowest)
-            elif meanings[name].func == sympy.tan:
-                half = (int(value.numerator.degrees()[place]) + 1) // 2
-                scale *= (field.symbol(name) ** 2 + 1) ** half
-        total = sympy.S.Zero
+            meaning, degree = as_power(meanings[name]), int(value.numerator.degrees()[place])
+            if meaning.func == sympy.tan:
+                scale *= (field.symbol(name) ** 2 + 1) ** ((degree + 1) // 2)
+            elif meanings[name].func == sympy.exp and not (meaning.is_Pow and meaning.base in present):
+                scale *= field.symbol(name) ** int(min(each[place] for each in leader.monoms()))
+            elif meanings[name].func == sympy.exp and degree:
+                # A power such as vⁿ takes in the v that cleared the denominator of vⁿ⁻¹.
+                scale *= field.symbol(meaning.base.name) ** max(terms)[present.index(meaning.base)]
+        weights: dict[Expression, Expression] = {}
         for powers, part in terms.items():
-            monomial = sympy.Mul(
-                *(meanings[field.names[k]] ** n for k, n in zip(places, powers, strict=True))
-            )
-            weight = shortest(self._written(field.whole(part) / scale))
-            is_spread = not any(powers) or weight.has(*jets.meanings)
-            for each in sympy.Add.make_args(sympy.expand_mul(weight)) if is_spread else [weight]:
-                total += joined_powers(each * monomial)
-        return total
+            monomial = sympy.Mul(*(each**k for each, k in zip(present, powers, strict=True)))
+            whole = self._written(field.whole(part) / scale)
+            for term in sympy.Add.make_args(sympy.expand_mul(whole) if whole.has(*ranked) else whole):
+                weight, function = joined_powers(term * monomial).as_independent(*ranked, as_Add=False)
+                weights[function] = weights.get(function, 0) + weight
+        return sympy.Add(*(polished(weight) * function for function, weight in weights.items()))
 
     def without(
         self, pivots: Collection[Expression], nonzero: Collection[Expression] = ()
@@ -208,6 +235,8 @@ class Substituted:
         if len(self.values) == 1 and len(found) > 1:
             found = self._common(found) or found
         found = [self.essential(each, nonzero) for each in found]
+        if not found:
+            return []
         if any(self.height(each)[0] < 0 for each in found):
             return [sympy.S.One]
         ranked = sorted(found, key=self.height)
@@ -227,22 +256,3 @@ class Substituted:
         return [least] if all(self.height(each / least)[0] < order for each in parts) else []
 
 
-def changed(
-    equations: Sequence[Expression],
-    unknowns: Sequence[Expression],
-    backward: Images,
-    new_unknowns: Sequence[Expression],
-) -> list[Expression]:
-    """The equations for new unknowns, each up to a factor that does not vanish.
-
-    `backward` has each old coordinate in the new ones; an unknown y(x) is the symbol y on both sides.
-    The result is local: factors under roots are taken to be positive.
-
-    >>> x, y, r, s = sympy.symbols("x y r s")
-    >>> old, new = sympy.Function("y")(x), sympy.Function("s")(r)
-    >>> changed([old.diff(x, 2) - old], [old], {x: s, y: r}, [new])
-    [r*Derivative(s(r), r)**3 + Derivative(s(r), (r, 2))]
-    """
-    jets = Jets(new_unknowns, order_of(equations, unknowns))
-    found = Substituted(equations, unknowns, backward, list(map(jets.total, jets.variables)), jets)
-    return [jets.restored(found.shown(found.essential(each))) for each in found.values if each]

@@ -2,28 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import count
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count
 
 import sympy
 from sympy.core.function import AppliedUndef
 
+from dideals.lie.reduction.isolating.lowest_terms import factors_of, shortest
 from dideals.lie.reduction.potentials import antiderivative
 from dideals.lie.reduction.tidying import Formulas, joined_powers, placed, tidy
+from dideals.symbolic.bridge.rational_functions import collected
 from dideals.symbolic.expressions import Expression
 
-# The most operations in an expression that is multiplied out to look for a shorter form.
-LONGEST = 200
+
+def _by_functions(expression: Expression) -> Expression:
+    """Also as a sum with one term for each function that is not rational."""
+    short = shortest(expression)
+    if not short.has(sympy.Function) or short.has(sympy.Integral):
+        return short
+    parts = collected(short, list(short.free_symbols))
+    return min(short, sympy.Add(*(shortest(v) * f for f, v in parts.items())), key=sympy.count_ops)
 
 
-def shortest(expression: Expression) -> Expression:
-    """The same function, in factors or as a sum."""
-    factored = tidy(expression)
-    if factored.count_ops() > LONGEST or factored.has(sympy.Integral):
-        return factored
-    terms = sympy.Add.make_args(sympy.expand_mul(sympy.numer(factored), deep=False))
-    spread = sympy.Add(*(tidy(term / sympy.denom(factored)) for term in terms))
-    return min(spread, factored, key=sympy.count_ops)
+def polished(expression: Expression) -> Expression:
+    """The same function in a short form, in its exponents and arguments too."""
+
+    def inside(call: Expression) -> Expression:
+        if call.is_Pow:
+            return call if call.exp.is_Integer else shortest(call.base) ** shortest(call.exp)
+        return call.func(*map(_by_functions, call.args))
+
+    def outside_integrals(part: Expression) -> Expression:
+        if isinstance(part, sympy.Integral) and len(part.limits) == 1 and len(part.limits[0]) == 2:
+            variable, end = part.limits[0]
+            if end.is_Symbol and not part.function.has(end):
+                return sympy.Integral(part.function.xreplace({variable: end}), end)
+        if part.is_Atom or isinstance(part, sympy.Integral | sympy.Derivative | sympy.Subs | sympy.CRootOf):
+            return part
+        own = part.func(*map(outside_integrals, part.args))
+        is_call = own.is_Function and all(isinstance(each, sympy.Expr) for each in own.args)
+        return inside(own) if own.is_Pow or is_call else own
+
+    return outside_integrals(min(shortest(tidy(expression)), shortest(expression), key=sympy.count_ops))
 
 
 def _is_positive(expression: Expression) -> bool:
@@ -31,18 +51,31 @@ def _is_positive(expression: Expression) -> bool:
     if expression.is_Add or expression.is_Mul:
         return all(map(_is_positive, expression.args))
     if expression.is_Pow:
-        return bool(expression.exp.is_even or _is_positive(expression.base))
+        return bool(expression.exp.is_even or _is_positive(expression.base) or not expression.exp.is_Integer)
     return bool(expression.is_Symbol or expression.func == sympy.exp or expression.is_positive)
+
+
+def _are_partners(factor: Expression, others: Sequence[tuple[Expression, Expression]]) -> bool:
+    """Whether it has a partner, as 1 − x has 1 + x. Those stay under one root."""
+    return any(base.is_Add and len(sympy.expand(base * factor).args) == 2 for base, _ in others)
 
 
 def _opened(call: Expression) -> Expression:
     """A root or a logarithm of a product, with the positive factors taken out."""
-    outside, inside = sympy.sift(sympy.Mul.make_args(tidy(call.args[0])), _is_positive, binary=True)
-    pairs = [each.as_base_exp() for each in outside]
-    pairs, doubtful = sympy.sift(pairs, lambda pair: _is_positive(pair[0]), binary=True)
-    rest = sympy.Mul(*inside, *(base**power for base, power in doubtful))
-    if sympy.numer(rest) == 1 and rest.is_Pow and rest.exp == -1:
-        pairs, rest = [*pairs, rest.args], sympy.S.One
+    number, factors = factors_of(call.args[0])
+    if not number or not number.is_Rational:
+        return call
+    pairs, inside = sympy.sift(factors, lambda pair: _is_positive(pair[0]), binary=True)
+    pairs = [(abs(number), 1), *((b, k * n) for each, n in pairs for b, k in [each.as_base_exp()])]
+    rest = sympy.sign(number) * sympy.Mul(*(base**power for base, power in inside))
+    if rest == -1:
+        return call
+    if len(inside) == 1 and inside[0][1] % 2 and not _are_partners(inside[0][0], pairs):
+        pairs, rest = [*pairs, (sympy.sign(number) * inside[0][0], inside[0][1])], sympy.S.One
+    elif inside:
+        signed = [(base, power) for base, power in pairs if base.is_Add and power % 2]
+        pairs = [each for each in pairs if each not in signed]
+        rest *= sympy.Mul(*(base**power for base, power in signed))
     if call.is_Pow:
         return rest**call.exp * sympy.Mul(*(base ** (power * call.exp) for base, power in pairs))
     return sympy.log(rest) + sympy.Add(*(power * sympy.log(base) for base, power in pairs))
@@ -54,7 +87,8 @@ def locally(expression: Expression) -> Expression:
     def is_branched(part: Expression) -> bool:
         return bool(part.func == sympy.log or (part.is_Pow and not part.exp.is_Integer and part.free_symbols))
 
-    return shortest(tidy(expression).replace(is_branched, _opened))
+    opened = tidy(expression).replace(is_branched, _opened)
+    return polished(expression if opened == tidy(expression) else opened)
 
 
 def composed(
@@ -85,9 +119,18 @@ def exponential(exponent: Expression) -> Expression:
 
 def integral(integrand: Expression, variable: Expression) -> Expression:
     """Term by term where the whole has no closed form, as for sums with arbitrary functions."""
-    if not integrand.has(AppliedUndef):
-        return antiderivative(integrand, variable)
-    return _with_functions(tidy(integrand), variable)
+    if integrand.has(AppliedUndef):
+        return _with_functions(tidy(integrand), variable)
+    if not (found := antiderivative(integrand, variable)).has(sympy.Integral):
+        return found
+    top, bottom = sympy.fraction(tidy(integrand))
+    terms: dict[Expression, Expression] = {}
+    for term in sympy.Add.make_args(sympy.expand_mul(top)):
+        weight, function = term.as_independent(variable, *bottom.free_symbols, as_Add=False)
+        number, weight = weight.as_coeff_Mul()
+        terms[weight] = terms.get(weight, 0) + number * function / bottom
+    other = sympy.Add(*(weight * antiderivative(each, variable) for weight, each in terms.items()))
+    return found if other.has(sympy.Integral) else other
 
 
 def _with_functions(integrand: Expression, variable: Expression) -> Expression:
@@ -139,11 +182,8 @@ class FreshNames:
         parts = sympy.Tuple(*expressions).atoms(sympy.Symbol, AppliedUndef)
         self._taken = {each.name for each in parts}
 
-    def _numbered(self, letter: str) -> Iterator[str]:
-        return (name for k in count(1) if (name := f"{letter}{k}") not in self._taken)
-
-    def one(self, wishes: Sequence[str]) -> str:
-        name = next((each for each in wishes if each not in self._taken), None)
-        name = name or next(self._numbered(wishes[0]))
-        self._taken.add(name)
+    def one(self, wishes: Sequence[str], numbered: bool = False) -> str:
+        """The first wish that is free, or else that wish with a number."""
+        names = chain(() if numbered else wishes, (f"{wishes[0]}{k}" for k in count(1)))
+        self._taken.add(name := next(each for each in names if each not in self._taken))
         return name
