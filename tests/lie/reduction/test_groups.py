@@ -59,7 +59,9 @@ FIELDS = [
 
 
 def concrete(expression):
-    return expression.replace(f.func, lambda each: each**3 + 2).doit() if expression.has(f.func) else expression
+    return (
+        expression.replace(f.func, lambda each: each**3 + 2).doit() if expression.has(f.func) else expression
+    )
 
 
 @pytest.mark.parametrize("field", FIELDS, ids=str)
@@ -149,7 +151,10 @@ def test_the_ansatz_gives_combinations_of_the_reduced_equations(equation, genera
                   for j, each in enumerate(reduction.unknowns)]  # fmt: skip
         trial = {e.func: sympy.Lambda(e.args, b) for e, b in zip(reduction.unknowns, bodies, strict=True)}
         old = at(symmetries.equations, {each.lhs: each.rhs.subs(trial) for each in reduction.ansatz})
-        new = [each.xreplace(reduction.variables) for each in at(reduction.equations, zip(reduction.unknowns, bodies, strict=True))]
+        new = [
+            each.xreplace(reduction.variables)
+            for each in at(reduction.equations, zip(reduction.unknowns, bodies, strict=True))
+        ]
         rows.append(old + new)
     values, count = at_a_point(sympy.Matrix(rows)), len(reduction.equations)
     weights = values[:count, count:].solve(values[:count, :count])

@@ -254,5 +254,3 @@ class Substituted:
         # The relations of roots may hide a common factor.
         least = min(parts, key=self.height)
         return [least] if all(self.height(each / least)[0] < order for each in parts) else []
-
-
