@@ -13,7 +13,7 @@ import flint
 
 from dideals.numeric.accuracy import magnitude
 from dideals.symbolic.proofs import balls
-from dideals.symbolic.proofs.balls import Ball, acb_poly, arb
+from dideals.symbolic.proofs.balls import Ball, acb, acb_poly, arb
 
 arb_mat: Any = flint.arb_mat
 
@@ -41,7 +41,7 @@ class Majorant(NamedTuple):
 
 def norm(polynomial: Ball) -> Ball:
     """An exact upper bound for the sum of the absolute values of the coefficients."""
-    return sum([c.abs_upper() for c in polynomial.coeffs()], _ZERO).upper()
+    return sum(map(acb.abs_upper, polynomial.coeffs()), _ZERO).upper()
 
 
 def approximate_inverse(leading: Ball) -> tuple[Ball, Ball] | None:

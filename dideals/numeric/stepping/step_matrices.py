@@ -10,9 +10,13 @@ from dideals.numeric.accuracy import magnitude
 from dideals.numeric.stepping.block_sums import split_sums
 from dideals.numeric.stepping.local_equation import Recurrence, Step
 from dideals.numeric.stepping.majorant import Majorant
+from dideals.numeric.stepping.packed_terms import packed_sums
 from dideals.numeric.stepping.taylor_terms import acb_mat, series
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
+
+# From these bits on, the long reciprocals of packed terms cost more than the calls that they save.
+_PACKED = 1000
 
 
 def transition(step: Step, precision: int, room: Ball, across: bool = False) -> Ball:
@@ -22,10 +26,12 @@ def transition(step: Step, precision: int, room: Ball, across: bool = False) -> 
     """
     bound, bits, recurrence = _prepared(step, precision, room, across)
     points = (1, -1) if across else (1,)
+    found = None
     if _splitting_pays(recurrence, bits):
-        sums, errors = split_sums(recurrence, bound, bits, points)
-    else:
-        _, sums, errors = series(recurrence, bound, bits, points)
+        found = split_sums(recurrence, bound, bits, points)
+    elif recurrence.size == 1 and bits < _PACKED:
+        found = packed_sums(recurrence, bound, bits, points)
+    sums, errors = found or series(recurrence, bound, bits, points)[1:]
     with balls.precision(bits):
         order = recurrence.order
         end, *start = (
@@ -98,8 +104,8 @@ def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Maj
         + (order - 1) * (rate + shorter)
         + across * (max(gain, 0) * (0.5 if step.equation.size == 1 else 2) + 8)
     )
-    bits = precision + int(max(lost, 0)) + (order + 1) * (precision + 64).bit_length() + 8
-    return bound, bits, step.recurrence(bits + int(max(gain, 0)))
+    bits = precision + int(max(lost, 0)) + (order + 1) * (precision + 64).bit_length() + 4 * order - 10
+    return bound, bits, step.recurrence(bits + int(max(gain, 0)) + 2 * order + 16)
 
 
 def _splitting_pays(recurrence: Recurrence, bits: int) -> bool:
