@@ -83,6 +83,9 @@ def to_digits(
         with balls.precision(precision):
             result = compute(precision)
             parts: Any = result if apart else [result]
+            # Most calls end here, which matters where they are many.
+            if values and all(_is_sharp(values(part), goal) for part in parts):
+                return result
             radii, lacks, finite = list[float](), list[float](), True
             for part in parts:
                 everything = entries(part)
@@ -112,6 +115,9 @@ def to_digits(
             raise Undecided(f"{digits} digits were not reached with a precision of {precision} bits")
         # The loss hardly depends on the precision. While no size is known, the radius at least must pass 1.
         step = max(precision, 2 * max(radii, default=0) + goal) if lack == math.inf else lack
+        if lack == math.inf and finite and nonzero:
+            # A solution that is lost beside a large one is often as small as that is large.
+            step = max(step, 2 * (max(radii) + precision))
         precision, before = _allowed(precision + int(step) + GUARD + precision // 64), radii
         report("precision", precision)
 
@@ -127,6 +133,10 @@ def forecast(compute: Callable[[int], Result], values: Callable[[Result], object
     found = entries(values(to_digits(noted, 3, values=values, nonzero=nonzero)))
     inexact = [ball for ball in found if not ball.is_exact()]
     return max([0, *(_DEPTH if b.contains(0) else tried[-1] - b.rel_accuracy_bits() for b in inexact)])
+
+
+def _is_sharp(value: object, goal: int) -> bool:
+    return isinstance(value, acb) and value.is_finite() and value.rel_accuracy_bits() > goal + 2
 
 
 def _lacks(

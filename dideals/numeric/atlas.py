@@ -13,7 +13,7 @@ from dideals.numeric.accuracy import magnitude
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.stepping.continuation import along
 from dideals.numeric.stepping.exact_equation import ExactEquation
-from dideals.numeric.stepping.step_matrices import Expansion
+from dideals.numeric.stepping.step_matrices import Expansion, Solutions
 from dideals.numeric.stepping.subdivision import disk, rounded
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
@@ -56,7 +56,7 @@ class _Patch(NamedTuple):
     ball: Ball
     near: complex
     radius: float
-    series: Expansion
+    solutions: Solutions
     states: Ball
     cuts: list[_Cut]
 
@@ -84,11 +84,8 @@ class Atlas:
         if len(own) == 1 and is_singular:
             self._cuts[own[0]] = _Cut(roots[own[0]], acb(1), is_of_base=True)
 
-    def values(self, point: Number) -> Ball:
-        """Those at an exact point, above the states at a point nearby. Raises OffTheAtlas.
-
-        For a first-order system they are the states themselves.
-        """
+    def values(self, point: Number) -> tuple[list[Ball], Ball]:
+        """Those at an exact point, and the states at a point nearby. Raises OffTheAtlas."""
         with balls.precision(self._precision):
             ball = point.ball(self._precision)
             near = complex(ball)
@@ -120,9 +117,8 @@ class Atlas:
         box = ball + acb(arb(0, radius), arb(0, radius))
         cuts = [cut for cut in self._cuts if not cut.misses(ball, box)]
         states = self._carried(centre, ball)
-        patch = _Patch(
-            centre, ball, complex(ball), float(radius), Expansion(step, self._precision, radius), states, cuts
-        )
+        solutions = Expansion(step, self._precision, radius).solutions(states)
+        patch = _Patch(centre, ball, complex(ball), float(radius), solutions, states, cuts)
         self._patches = [*self._patches[-_PATCHES:], patch]
         return patch
 
@@ -136,9 +132,9 @@ class Atlas:
         return along(self._equation, [last.centre, centre], last.states, self._precision)
 
 
-def _within(patch: _Patch, point: Ball) -> Ball:
+def _within(patch: _Patch, point: Ball) -> tuple[list[Ball], Ball] | None:
     if not all(cut.misses(patch.ball, point) for cut in patch.cuts):
         return None
-    if patch.series.step.equation.size > 1:
-        return None if (matrix := patch.series.at(point)) is None else matrix * patch.states
-    return patch.series.value_above(point, patch.states)
+    with balls.precision(patch.solutions.bits):
+        values = patch.solutions.at(point)
+    return None if values is None else (values, patch.states)

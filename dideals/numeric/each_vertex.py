@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
+
 from flint import acb, acb_mat
 
 from dideals.numeric.accuracy import to_digits
@@ -18,20 +20,20 @@ def ordinary_values(route: Route, start: Start, digits: int) -> list[acb]:
         return [acb(0)] * len(inner)
     lead = Route(route.source, path.vertices[:2]) if path.start else None
 
-    def states(precision: int) -> list[acb_mat]:
+    def states(precision: int) -> list[tuple[acb, acb_mat]]:
         columns = start.matrix(precision)
         columns = columns if lead is None else lead.carry(columns, precision)
-        found = through(route.equation, inner, columns, precision, values_only=True)
-        return [start.combined(each, precision) for each in found]
+        found = through(route.equation, inner, columns, precision)
+        return [start.value_above(values, nearby, precision) for values, nearby in found]
 
     wide = not start.is_exact or not all(vertex.is_exact for vertex in route.vertices)
     found = to_digits(
         states,
         digits,
-        values=lambda column: column[0, 0],
+        values=itemgetter(0),
         wide=wide,
         nonzero=not wide and start.is_nonzero,
         depth=route.rank * max(each.height for each in (*start.columns[0], *inner)),
         apart=True,
     )
-    return [column[0, 0] for column in found]
+    return [value for value, _ in found]

@@ -18,6 +18,7 @@ from dideals.numeric.accuracy import bits_for, forecast, to_digits
 from dideals.numeric.connections.system_values import SystemProblem, names_of, system_matrix, system_values
 from dideals.numeric.connections.within_locus import on_one_line, posed_on_line
 from dideals.numeric.each_vertex import ordinary_values
+from dideals.numeric.forcing_terms import homogenised
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.routes import Route, Source, point_of, read_source, route_of, vertex_in, vertices_of
 from dideals.numeric.singular.given_derivatives import in_local_basis
@@ -27,7 +28,6 @@ from dideals.numeric.starting_data import (
     InitialLike,
     PathLike,
     Start,
-    homogenised,
     listed,
     read_values,
     require_count,
@@ -135,8 +135,8 @@ def posed(source: Source, initial: InitialLike, path: PathLike) -> tuple[Route, 
     elif point is None and len(vertices) == 1 and vertices[0] is path:
         raise InvalidInput(f"the path must begin at the point of the initial values, as in [0, {path}]")
     if isinstance(source, InhomogeneousSystem):
-        source, start = homogenised(source, values, point_of(vertices[0]))
-        route = route_of(source, vertices)
+        equation, start = homogenised(source, values, point_of(vertices[0]))
+        route = route_of(read_source(equation, None, None, None), vertices)
         try:
             return route, in_local_basis(route.path.start, start) if route.path.start else start
         except InvalidInput as error:

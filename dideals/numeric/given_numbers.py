@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any, SupportsComplex, SupportsFloat, TypeAlias
 
 import sympy
-from flint import fmpq, fmpz, fmpz_poly
+from flint import ctx, fmpq, fmpz, fmpz_poly
 from sympy.polys.polyerrors import BasePolynomialError
 
 from dideals.bounds import enforce
@@ -101,10 +101,12 @@ class Number:
     @property
     def height(self) -> int:
         """The bits that it takes to write the largest rational number in it, or to tell it from 0."""
-        fractions = self.gaussian or (self._formula.atoms(sympy.Rational) if self.is_exact else ())
+        if self.gaussian is not None:
+            return 2 * int(max(map(fmpq.height_bits, self.gaussian)))
+        if not self.is_exact:
+            return 0
+        fractions = self._formula.atoms(sympy.Rational)
         found = max((part.p.bit_length() + part.q.bit_length() for part in fractions), default=0)
-        if self._formula is None:
-            return found
         mantissa, exponent = self.ball(64).abs_upper().man_exp()
         return max(found, min(-int(exponent) - mantissa.bit_length(), _SMALLEST))
 
@@ -112,6 +114,8 @@ class Number:
         """An acb with about that many correct bits, unless the number is a wider ball or a hidden zero."""
         if self.enclosure is not None:
             return self.enclosure
+        if self.gaussian is not None and ctx.prec == precision:
+            return acb(*self.gaussian)
         with balls.precision(precision):
             if self.gaussian is not None:
                 return acb(*self.gaussian)
@@ -138,6 +142,8 @@ class Number:
         return fmpz_poly([int(each) for each in found.clear_denoms()[1].all_coeffs()[::-1]])
 
     def __str__(self) -> str:
+        if self.gaussian and not self.gaussian[1]:
+            return str(self.gaussian[0])
         return str(self.expression) if self.is_exact else self.enclosure.str(10)
 
     __repr__ = __str__
@@ -159,6 +165,8 @@ def _read(value: Any) -> Number:
         return value
     if isinstance(value, float) and math.isfinite(value):
         return Number((fmpq(*Decimal(float.__repr__(value)).as_integer_ratio()), _ZERO))
+    if type(value) is int:
+        return Number((fmpq(value), _ZERO))
     if isinstance(value, sympy.Basic):
         return _from_sympy(value)
     if isinstance(value, str):

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from operator import itemgetter
 from typing import Any
 
 import sympy
@@ -105,12 +106,12 @@ class NumericSolution:
         end, start = vertex_in(point), self._start
         wide, level = self._route.is_wide or not start.is_exact, 0
 
-        def state(precision: int) -> acb_mat:
+        def state(precision: int) -> tuple[acb, acb_mat]:
             nonlocal level
             assert isinstance(end, Number)
             # An attempt that repeated the last level would look as if more precision did not help.
             level = level_of(max(precision, level + 1))
-            return start.combined(self._atlas(level).values(end), precision)
+            return start.value_above(*self._atlas(level).values(end), precision)
 
         with long_integers():
             if isinstance(end, Number) and end.is_exact and self._route.rank:
@@ -118,12 +119,12 @@ class NumericSolution:
                     found = to_digits(
                         state,
                         digits,
-                        values=lambda column: column[0, 0],
+                        values=itemgetter(0),
                         wide=wide,
                         nonzero=not wide and start.is_nonzero,
                         depth=self._route.rank * end.height,
                     )
-                    return found[0, 0]
+                    return found[0]
             return value_of(self._route_to([end]), start, digits)
 
     def _route_to(self, points: Sequence[Vertex]) -> Route:

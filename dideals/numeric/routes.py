@@ -97,8 +97,10 @@ def point_of(vertex: Any) -> Number:
 
 
 def vertex_in(vertex: Any) -> Vertex:
-    if isinstance(vertex, Number | Infinity):
+    if isinstance(vertex, (Number, Infinity)):
         return vertex
+    if isinstance(vertex, float) and math.isfinite(vertex):
+        return Number.of(vertex)
     if hasattr(vertex, "_mpf_") and not hasattr(vertex, "is_Float") and vertex in (math.inf, -math.inf):
         vertex = float(vertex)
     if isinstance(vertex, list | tuple):

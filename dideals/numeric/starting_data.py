@@ -1,4 +1,4 @@
-"""Reads a path and the values at its start, and trades a right-hand side for further values."""
+"""Reads a path and the values at its start."""
 
 from __future__ import annotations
 
@@ -7,20 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
-from flint import acb_mat, arb_mat
+from flint import acb, acb_mat, arb_mat
 from sympy.core.function import AppliedUndef
 
 from dideals.bounds import enforce
-from dideals.errors import InvalidInput, Undecided, Unsupported
-from dideals.groebner.sides.inhomogeneous import InhomogeneousSystem
-from dideals.holonomic.annihilator import annihilator
+from dideals.errors import InvalidInput, Unsupported
 from dideals.numeric.given_numbers import Number, NumberLike
-from dideals.ode.local.apparent import desingularise
-from dideals.ore.operator import Operator, operator
 from dideals.symbolic.equations.from_text import conditions_of, problem_of
-from dideals.symbolic.equations.linear import separate
-from dideals.symbolic.expressions import Expression, is_finite
-from dideals.symbolic.proofs.zero import is_zero
+from dideals.symbolic.expressions import Expression
 
 # y, y′, … at the start; or conditions such as "y(0) = 1, y'(0) = 0", or the `ics` of dsolve.
 InitialLike: TypeAlias = "Iterable[NumberLike] | Mapping[Any, NumberLike] | NumberLike"
@@ -67,6 +61,12 @@ class Start(NamedTuple):
     def combined(self, columns: acb_mat, precision: int) -> acb_mat:
         """The one column of the solution, from what became of the columns."""
         return columns if self.is_exact else columns * acb_mat([[w.ball(precision)] for w in self.weights])
+
+    def value_above(self, values: list[acb], states: acb_mat, precision: int) -> tuple[acb, acb_mat]:
+        """The same for the values of the columns at a point, and their states nearby."""
+        if self.is_exact:
+            return values[0], states
+        return self.combined(acb_mat([values]), precision)[0, 0], self.combined(states, precision)
 
 
 def listed(items: Any, what: str) -> list[Any]:
@@ -192,43 +192,3 @@ def require_count(values: Sequence[Number], order: int) -> None:
             f"the equation has order {order}, so it needs {order} initial value{'s' * (order != 1)}, "
             f"not {len(values)}"
         )
-
-
-def homogenised(
-    system: InhomogeneousSystem, values: Sequence[Number], point: Number
-) -> tuple[Operator, Start]:
-    """For L·y = f, an equation M·L·y = 0 and the values at the point that single out the same solution.
-
-    The further values come from the derivatives of L·y = f.
-    """
-    parts = system._parts
-    if len(parts.lefts) > 1 or len(parts.functions) > 1 or len(parts.variables) > 1:
-        raise Unsupported("a right-hand side is taken only for one equation in one variable")
-    if system.parameters:
-        raise InvalidInput(f"the parameter {system.parameters[0]} has no value")
-    if not point.is_exact:
-        raise Unsupported("with a right-hand side, the path must start at an exact number, not a ball")
-    (left,), (side,), (function,), (variable,) = parts
-    given = operator(left)
-    require_count(values, given.order)
-    whole = desingularise(annihilator(side, [variable])) * given
-    jets = [function.diff(variable, k) for k in range(whole.order)]
-    start, equation = Start.of(values), left - side
-    columns = [[each.expression for each in column] for column in start.columns]
-    for order in range(given.order, whole.order):
-        weights, rest = separate(equation, jets[order::-1])
-        leader, *lower, rest = (each.subs(variable, point.expression) for each in (*weights, rest))
-        if not all(map(is_finite, (leader, *lower, rest))) or _may_vanish(leader):
-            raise Unsupported(f"with a right-hand side, the path cannot start at the singular point {point}")
-        for number, column in enumerate(columns):
-            known = sum(a * b for a, b in zip(lower, column[::-1], strict=True))
-            column.append(sympy.expand_mul(((0 if number else rest) - known) / leader))
-        equation = equation.diff(variable)
-    return whole, Start([list(map(Number.of, column)) for column in columns], start.weights)
-
-
-def _may_vanish(value: Expression) -> bool:
-    try:
-        return is_zero(value)
-    except Undecided:
-        return True

@@ -58,8 +58,8 @@ class SystemFunction:
             nonlocal level
             assert equation is not None
             level = level_of(max(precision, level + 1))
-            rows = self._atlas(equation, level).values(point).tolist()[: equation.rank]
-            state = self.start.combined(acb_mat(rows), precision)
+            values, _ = self._atlas(equation, level).values(point)
+            state = self.start.combined(acb_mat(equation.rank, len(self.start.columns), values), precision)
             found = self.problem.unknowns((point,), state, precision)
             if all(each.is_finite() for each in state.entries()) and not all(v.is_finite() for v in found):
                 raise OffTheAtlas

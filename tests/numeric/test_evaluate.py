@@ -28,6 +28,11 @@ def holds(ball, value, digits=15):
         (("Dx^2 + 1", [0, 1], [0, "pi + 10^-250"]), lambda: -(arb(10) ** -250).sin()),
         (("Dx - pi", [1], [0, "sqrt(2)"]), lambda: (arb.pi() * arb(2).sqrt()).exp()),
         (("Dx - log(2)", [1], [0, 3]), lambda: 8),
+        (("y' = 2^x", [0], [0, 1]), lambda: 1 / arb(2).log()),
+        (("y' = log(2)*y + x", [0], [0, 1]), lambda: (1 - arb(2).log()) / arb(2).log() ** 2),
+        (("y' = besselj(1, x)", [0], [0, 1]), lambda: 1 - arb(1).bessel_j(0)),
+        (("y'[x] == BesselK[1, x]", [0], [1, 2]), lambda: arb(1).bessel_k(0) - arb(2).bessel_k(0)),
+        (("y' = sqrt(x^2)", [0], [-1, 0]), lambda: 0.5),
         (("Tx - 1/2", [1], [1, 1j, -4]), lambda: acb(0, 2)),
         (("Dx - 1", [1], [0, sympy.CRootOf(x**3 - 2, 0)]), lambda: arb(2).root(3).exp()),
         (("y'' + y = 0", "y'(1) = 1, y(1) = 0", 3), lambda: arb(2).sin()),
@@ -120,3 +125,11 @@ def test_errors_name_their_cause(arguments, cause):
     with pytest.raises(dideals.Error, match=cause):
         evaluate(*arguments)
     assert flint.ctx.prec == 53
+
+
+@pytest.mark.parametrize(
+    "side", ["sqrt(x^2)", "sqrt(x)*sqrt(-x)", "sqrt(1 - sqrt(1 - x^2))", "acos(1 - 2*x^2)"]
+)
+def test_a_path_cannot_pass_a_branch_point_that_the_annihilator_does_not_show(side):
+    with pytest.raises(dideals.InvalidInput, match="passes through the singular point 0"):
+        evaluate(f"y' = {side}", [0], ["-1/2", "1/2"])

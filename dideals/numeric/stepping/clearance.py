@@ -42,6 +42,9 @@ def cleared(equation: ExactEquation, vertices: Sequence[Number]) -> Polygon:
     while True:
         roots = [root for root, _ in equation.singularities(precision)]
         with balls.precision(precision + 16):
+            if not roots:
+                points = [vertex.ball(precision + 16).mid() for vertex in vertices]
+                return Polygon(points, [], 2 * precision + 64)
             points = [_with_margin(vertex, precision) for vertex in vertices]
             roots = [root + acb(arb(0, root.rad()), arb(0, root.rad())) for root in roots]
             close = [

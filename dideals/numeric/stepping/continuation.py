@@ -39,40 +39,38 @@ def along(equation: ExactEquation, vertices: Sequence[Number], columns: Ball, pr
 
 
 def through(
-    equation: ExactEquation,
-    vertices: Sequence[Number],
-    columns: Ball,
-    precision: int,
-    values_only: bool = False,
-) -> list[Ball]:
-    """What `along` gives at each vertex, the first too. Vertices in one disk share its series.
+    equation: ExactEquation, vertices: Sequence[Number], columns: Ball, precision: int
+) -> list[tuple[list[Ball], Ball]]:
+    """At each vertex the values of the solutions of a scalar equation, and their states nearby.
 
-    With `values_only`, the rows after the first only give the scale, as in `Expansion.value_above`.
+    Vertices in one disk share its series. The states only tell how small a value is.
     """
     polygon = cleared(equation, vertices)
     with balls.precision(precision + 16):
-        states = [acb_mat(equation.rank, equation.rank, acb(1)) if columns is None else columns]
-        if len(vertices) == 1 or not equation.rank:
-            return states * len(vertices)
+        found = [(columns.tolist()[0], columns)]
+        if len(vertices) == 1:
+            return found
         start, product = _Approach(equation, vertices[0], polygon, 0, precision), _Product(equation.rank)
         for matrix in start.leaving():
             product.append(matrix)
         for leg in legs(equation, polygon, start.points[0], None, precision):
-            expansion = Expansion(leg.step, precision, leg.room)
-            state = product.total() * states[0] if leg.passed > len(states) else None
-            for vertex in vertices[len(states) : leg.passed]:
-                ball = vertex.ball(expansion.point_bits)
-                if values_only and (found := expansion.value_above(ball, state)) is not None:
-                    states.append(found)
+            if leg.passed == len(found):
+                step = Step(equation, leg.step.centre, difference(leg.end, leg.step.centre))
+                if any(step.step) and step.majorant is not None:
+                    product.append(transition(step, precision, leg.room))
                     continue
-                matrix = expansion.at(ball)
-                if matrix is None:
-                    # A wide ball may reach beyond the disk.
-                    matrix = along(equation, [Number(leg.step.centre), vertex], None, precision)
-                states.append(matrix * state)
-            product.append(expansion.at(Number(leg.end).ball(expansion.point_bits)))
-            report("points", len(states), len(vertices))
-        return states
+            expansion, states = Expansion(leg.step, precision, leg.room), product.total() * columns
+            solutions = expansion.solutions(states)
+            with balls.precision(bits := solutions.bits):
+                for vertex in vertices[len(found) : leg.passed]:
+                    if (values := solutions.at(vertex.ball(bits))) is None:
+                        # A wide ball may reach beyond the disk.
+                        way = [Number(leg.step.centre), vertex]
+                        values = along(equation, way, states, precision).tolist()[0]
+                    found.append((values, states))
+            product.append(expansion.at(Number(leg.end).ball(bits)))
+            report("points", len(found), len(vertices))
+        return found
 
 
 def _factors(

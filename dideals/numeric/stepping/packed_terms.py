@@ -56,7 +56,7 @@ class _Slots:
 def packed_sums(
     recurrence: Recurrence, bound: Majorant, bits: int, points: tuple[int, ...]
 ) -> tuple[list[list[Ball]], list[Ball]] | None:
-    """The `sums` at the points, and the `errors`, as a `Series` has them. None if the slots are too narrow."""
+    """The `sums` at the points, and the `errors`, as a `Series` has them. None if the slots overflow."""
     order = recurrence.order
     # Rounding keeps the terms from falling much below the norm of 1/a.
     noise = max(8, int(magnitude(bound.inverse)) + 4)
@@ -113,7 +113,7 @@ def _turned_differences(recurrence: Recurrence) -> list[fmpz_mat]:
         rows.append([])
         for half, part in enumerate(zip(*(lag[p] for lag in recurrence.differences), strict=True)):
             # The last entry trades the biases of the terms for that of the divisor.
-            divisor = 0 if half else recurrence.unit * perm(order, p) * perm(order, order - p)
+            divisor = fmpz(0) if half else recurrence.unit * perm(order, p) * perm(order, order - p)
             rows[-1] += [*part, divisor - sum(part)]
     found, turn = [fmpz_mat(rows)], _turn(recurrence.depth, len(rows[0]))
     while len(found) < recurrence.depth:

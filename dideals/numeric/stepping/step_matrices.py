@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from itertools import product
 from math import factorial
+from operator import mul
+from typing import NamedTuple
 
 from dideals.numeric.accuracy import magnitude
 from dideals.numeric.stepping.block_sums import split_sums
@@ -17,6 +19,7 @@ from dideals.symbolic.proofs.balls import Ball, acb, arb
 
 # From these bits on, the long reciprocals of packed terms cost more than the calls that they save.
 _PACKED = 1000
+_ONE = arb(1)
 
 
 def transition(step: Step, precision: int, room: Ball, across: bool = False) -> Ball:
@@ -29,7 +32,7 @@ def transition(step: Step, precision: int, room: Ball, across: bool = False) -> 
     found = None
     if _splitting_pays(recurrence, bits):
         found = split_sums(recurrence, bound, bits, points)
-    elif recurrence.size == 1 and bits < _PACKED:
+    elif recurrence.size == 1 and bits < _PACKED and not step.equation.is_wide:
         found = packed_sums(recurrence, bound, bits, points)
     sums, errors = found or series(recurrence, bound, bits, points)[1:]
     with balls.precision(bits):
@@ -57,38 +60,55 @@ class Expansion:
             for _ in range(1, step.equation.order):
                 self._derivatives.append([p.derivative() for p in self._derivatives[-1]])
 
-    def _place(self, point: Ball) -> Ball:
-        with balls.precision(self.point_bits):
-            place = (point - acb(*self.step.centre)) / acb(*self.step.step)
-            return place if place.abs_upper() <= 1 else None
-
     def at(self, point: Ball) -> Ball:
         """The transition matrix from the centre to a ball, if that lies in the disk; else None."""
-        if (place := self._place(point)) is None:
-            return None
+        with balls.precision(self.point_bits):
+            place = (point - acb(*self.step.centre)) / acb(*self.step.step)
+            if not place.abs_upper() <= 1:
+                return None
         with balls.precision(self._bits):
             values = [[p(place) for p in row] for row in self._derivatives]
             is_real = self._is_real and place.imag.is_zero()
             return _in_x(self.step, _widened(values, self._errors, is_real), self._bits)
 
-    def value_above(self, point: Ball, states: Ball) -> Ball:
-        """The first row of `at(point) * states`, at a part of the cost; else None.
-
-        Below it stand the states at the centre, which tell how small a value is.
-        """
-        if (place := self._place(point)) is None:
-            return None
-        with balls.precision(self._bits):
-            error = arb(0, self._errors[0])
-            spread = acb(error, 0 if self._is_real and place.imag.is_zero() else error)
-            pairs = zip(self._derivatives[0], self._scales, strict=False)
-            row = acb_mat(1, len(self._scales), [(p(place) + spread) * scale for p, scale in pairs])
-            return acb_mat(states.nrows() + 1, states.ncols(), (row * states).entries() + states.entries())
-
-    @cached_property
-    def _scales(self) -> list[Ball]:
+    def solutions(self, states: Ball) -> Solutions:
+        """Those whose states at the centre are these columns. A system has them row by row."""
         rank = self.step.equation.rank
-        return _in_x(self.step, acb_mat(rank, rank, [1] * rank**2), self._bits).tolist()[0]
+        with balls.precision(self._bits):
+            scales = _in_x(self.step, acb_mat(rank, rank, [1] * rank**2), self._bits).tolist()[0]
+            found = []
+            for start, column in product(
+                range(0, len(self._derivatives[0]), rank), states.transpose().tolist()
+            ):
+                weights = list(map(mul, scales, column))
+                error = arb(0, self._errors[0] * sum(map(abs, weights)))
+                is_real = self._is_real and all(weight.imag.is_zero() for weight in weights)
+                polynomial = sum(map(mul, self._derivatives[0][start:], weights))
+                spread = acb(error, 0 if is_real else error)
+                found.append((polynomial + spread, acb(0, error) if is_real else None))
+        with balls.precision(self.point_bits):
+            return Solutions(found, acb(*self.step.centre), 1 / acb(*self.step.step), self.point_bits)
+
+
+class Solutions(NamedTuple):
+    """Polynomials in t = (x − `centre`)·`scale` that hold some solutions on the unit disk.
+
+    A real one holds its solution at real points; elsewhere, what comes with it must be added.
+    """
+
+    polynomials: list[tuple[Ball, Ball]]
+    centre: Ball
+    scale: Ball
+    bits: int
+
+    def at(self, point: Ball) -> list[Ball] | None:
+        """Their values, if the ball lies in the disk. The precision should be `bits`."""
+        place = (point - self.centre) * self.scale
+        if not place.abs_upper() <= _ONE:
+            return None
+        if place.imag.is_zero():
+            return [polynomial(place) for polynomial, _ in self.polynomials]
+        return [p(place) if spread is None else p(place) + spread for p, spread in self.polynomials]
 
 
 def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Majorant, int, Recurrence]:
@@ -104,7 +124,7 @@ def _prepared(step: Step, precision: int, room: Ball, across: bool) -> tuple[Maj
         + (order - 1) * (rate + shorter)
         + across * (max(gain, 0) * (0.5 if step.equation.size == 1 else 2) + 8)
     )
-    bits = precision + int(max(lost, 0)) + (order + 1) * (precision + 64).bit_length() + 4 * order - 10
+    bits = precision + int(max(lost, 0)) + (order + 1) * (precision + 64).bit_length() + max(8, 4 * order - 8)
     return bound, bits, step.recurrence(bits + int(max(gain, 0)) + 2 * order + 16)
 
 

@@ -27,6 +27,7 @@ _FUNCTIONS |= {name: getattr(sympy, name) for name in (*CALLED.values(), "Lt", "
 _FUNCTIONS["Piecewise"] = lambda *parts: sympy.Piecewise(*zip(parts[::2], (*parts[1::2], True), strict=False))
 _ARITIES: dict[str, Sequence[int]] = {"binomial": (2,), "harmonic": (1, 2), "log": (1, 2)}
 _ARITIES |= {"heaviside": (1, 2), "DiracDelta": (1, 2)} | dict.fromkeys(("Lt", "Le", "Gt", "Ge"), (2,))
+_ARITIES |= dict.fromkeys(("besselj", "bessely", "besseli", "besselk"), (2,))
 _ARITIES |= dict.fromkeys(("Max", "Min", "Piecewise", "And", "Or"), range(2, 1000))
 _ACTIONS: dict[str, Callable[[Expression, Expression], Expression]] = {
     "D": lambda f, x: f.diff(x),

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
 from math import prod
 from threading import RLock
@@ -110,10 +109,25 @@ _EVALUATIONS, _INNER_EVALUATIONS, _TERMS = 3000, 150, 1000
 _LOCK = RLock()
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    with _LOCK, flint.ctx.workprec(bits):
-        yield
+class precision:
+    """FLINT's precision within a `with` block. A generator would cost several times as much."""
+
+    __slots__ = ("_bits", "_before")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        _LOCK.acquire()
+        try:
+            self._before, flint.ctx.prec = flint.ctx.prec, self._bits
+        except BaseException:
+            _LOCK.release()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        flint.ctx.prec = self._before
+        _LOCK.release()
 
 
 def excludes_zero(ball: Ball) -> bool:

@@ -75,8 +75,9 @@ def test_the_ball_holds_the_value(text, vertices, precision):
 def test_many_points_along_one_path(text):
     vertices = path(*(f"pi/4 + {k}/10 + I*{k * k}/200" for k in range(25)))
     found = through(equation(text), vertices, state(text, vertices[0]), 80)
-    assert all(ball.contains(state(text, vertex)) for ball, vertex in zip(found, vertices, strict=True))
-    assert min(map(accuracy, found)) > 50
+    for (values, _), vertex in zip(found, vertices, strict=True):
+        assert acb_mat([values]).contains(acb_mat(state(text, vertex).tolist()[:1]))
+        assert accuracy(acb_mat([values])) > 50
 
 
 @pytest.mark.parametrize("text", ["Dx^2 - x", "105*x*(1 + x)*Dx^2 + (75 + 161*x)*Dx + 7", "x*Dx^3 + 2*Dx^2"])

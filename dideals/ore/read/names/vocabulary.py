@@ -13,7 +13,7 @@ from itertools import chain, pairwise
 from dideals.bounds import enforce
 from dideals.errors import InvalidInput, ParseError
 from dideals.ore.read.names import doubts, products
-from dideals.ore.read.names.words import CALCULUS, CALLED, FUNCTIONS, VARIABLE, WHOLE
+from dideals.ore.read.names.words import BESSEL, CALCULUS, CALLED, FUNCTIONS, VARIABLE, WHOLE
 from dideals.ore.read.tokens import Tokens, is_name
 
 __all__ = ["CALCULUS", "CALLED", "FUNCTIONS", "NO_NUMBERS", "VARIABLE", "Vocabulary", "names_of"]
@@ -283,7 +283,9 @@ class Vocabulary:
     def _find_unknowns(self, has_primes: bool) -> None:
         uses = self._found = dict.fromkeys(self._uses())
         if not self.generators and any(
-            self._is_square_call(*call) for call in self._squares if call[0] not in CALLED
+            self._is_square_call(*call)
+            for call in self._squares
+            if call[0] not in CALLED or call[0] in BESSEL
         ):
             self.opener = "["
         bare = self._bare = {name for name, after, inside in uses if inside is None and after != "'"}

@@ -13,11 +13,13 @@ FUNCTIONS = frozenset(
     "factorial binomial harmonic".split()
     + [f"{inverse}{name}{h}" for inverse in ("", "a", "arc") for name in _CIRCULAR for h in ("", "h")]
 )
+BESSEL = {spelt: f"bessel{k.lower()}" for k in "JYIK" for spelt in (f"bessel{k.lower()}", f"Bessel{k}")}
 # Functions only where a bracket follows, since max is also a fine name for a parameter; with SymPy's names.
 CALLED = {
     **dict.fromkeys(("DiracDelta", "Dirac", "dirac", "dirac_delta"), "DiracDelta"),
     **dict.fromkeys(("UnitStep", "HeavisideTheta", "unit_step"), "Heaviside"),
     **{spelt: name for name in ("Max", "Min", "Piecewise") for spelt in (name, name.lower())},
+    **BESSEL,
 }
 _SPELT = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
