@@ -221,7 +221,11 @@ def test_what_no_closed_form_carries():
 
 
 @pytest.mark.parametrize(
-    "equation, term", [(d() - Y**3, r"y\(x\)\*\*3"), (d(2) + (x + sin(x)) * Y, r"sin\(x\)")]
+    "equation, term",
+    [
+        ([d() - Y**3, sympy.Function("z")(x).diff(x) - Y], r"y\(x\)\*\*3"),
+        (d(2) + (x + sin(x)) * Y, r"sin\(x\)"),
+    ],
 )
 def test_unsupported_names_the_term(equation, term):
     with pytest.raises(dideals.Unsupported, match=term):

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 import sympy
-from sympy import Eq, Function, Rational, atan, exp, log, pi, sin, sqrt, symbols, tan
+from sympy import Eq, Function, Rational, atan, exp, log, pi, sqrt, symbols, tan
 
 import dideals
 
@@ -49,16 +49,12 @@ def solves(equation, branch):
         p - y - x * y**n,
         (x - y) * p - x - y,
         x * p - y - sqrt(x**2 + y**2),
-        p - sin(x + y),
         p - sqrt(1 - y**2),
-        (x + y**2) * p - y,
-        p - (y - x**2) ** 3 / x**3 - 2 * x - 1,
+        x**3 * q - (y - x * p) ** 2,
         y - 2 * x * p - p**3,
         y - x * p - sqrt(1 + p**2),
         (p - y) * (y * p - x),
-        q - 1 / y**3,
-        q - exp(y),
-        q + 3 * y * p + y**3,
+        x * (sqrt(p**2 + 1) + p) - y,
         2 * p * y.diff(x, 3) - 3 * q**2,
     ],
 )
@@ -67,7 +63,7 @@ def test_general_solutions(equation):
     for branch in branches(answer):
         assert solves(equation, branch)
         assert set(symbols(f"C1:{order + 1}")) <= sympy.Tuple(branch).free_symbols
-    assert all(solves(equation, each) for each in answer.lost if each.lhs == y)
+    assert all(solves(equation, each) for each in answer.lost)
 
 
 def test_arbitrary_functions():

@@ -79,6 +79,11 @@ class Near(Enclosure):
             return self(_sample(part if part.is_Symbol else sympy.Dummy(), self._count, self._number))
         return super()._value(part)
 
+    def with_symbol(self, symbol: Expression, meaning: Expression) -> Near:
+        """The same neighbourhood, which now knows one more symbol."""
+        self.point[symbol] = meaning
+        return self
+
     def ball(self, expression: Expression) -> Ball:
         with precision(_BITS):
             return self(expression)
@@ -87,6 +92,18 @@ class Near(Enclosure):
         """Whether a small ball around its value holds zero. This proves nothing."""
         ball = self.ball(expression)
         return bool(ball.is_finite() and ball.contains(0) and ball.rad() < 2.0**-20)
+
+    def is_positive(self, value: Expression) -> bool:
+        ball = self.ball(value)
+        return bool(ball.real > 0 and ball.imag.contains(0))
+
+    def is_real(self, expression: Expression) -> bool:
+        """Whether its roots and logarithms have positive arguments at the point."""
+        bases = [each.base for each in expression.atoms(sympy.Pow) if not each.exp.is_Integer]
+        arguments = sympy.ordered([*bases, *(each.args[0] for each in expression.atoms(sympy.log))])
+        return all(
+            self.is_positive(each) for each in arguments if each.free_symbols and not each.has(sympy.Integral)
+        )
 
     def multiple(self, value: Expression, unit: Expression) -> int:
         """The integer that value/unit is known to be."""
@@ -141,10 +158,20 @@ class Near(Enclosure):
         if isinstance(part, AppliedUndef):
             return part.func(*map(factored, arguments))
         if isinstance(part, sympy.log):
-            return sympy.Add(*(k * sympy.log(u) for u, k in self._logarithm(arguments[0])))
+            pairs = self._logarithm(arguments[0])
+            self._note(u for u, k in pairs if k.is_even or not self.is_positive(arguments[0]))
+            return sympy.Add(*(k * sympy.log(u) for u, k in pairs))
         if part.is_Pow and not part.exp.is_Integer and not part.base.is_Rational:
             pairs = self._logarithm(arguments[0])
-            self._note(u for u, k in pairs if k.is_even and not (k * arguments[1]).is_even)
+            moving = [(u, k) for u, k in pairs if u.free_symbols]
+            if part.exp.is_Rational or not self.is_positive(arguments[0]):
+                # The sign of a lone factor follows from the root being real.
+                is_lone = sum(not k.is_even for _, k in moving) == 1 and self.is_positive(arguments[0])
+                self._note(
+                    u for u, k in moving if not (k * arguments[1]).is_even and (k.is_even or not is_lone)
+                )
+            else:
+                self._note(u for u, k in moving if k.is_even)
             return sympy.Mul(*(u ** (k * arguments[1]) for u, k in pairs))
         if isinstance(part, sympy.Abs | sympy.sign) and self.ball(arguments[0]).imag.is_zero():
             self._note([size := self.positive(arguments[0])])
@@ -213,6 +240,17 @@ def neighbourhoods(point: Point | None = None) -> Iterator[Near]:
     return (Near(point, number) for number in range(_SAMPLES))
 
 
+def real_first(expression: Expression, point: Point | None = None) -> Iterator[Near]:
+    """The samples; those at which the expression is real come first."""
+    others = []
+    for near in neighbourhoods(point):
+        if near.is_real(expression):
+            yield near
+        else:
+            others.append(near)
+    yield from others
+
+
 def where_zero(expressions: Sequence[Expression], point: Point | None = None) -> Near | None:
     """A real neighbourhood on which all are proved to vanish, around the `point` if one is given.
 
@@ -224,7 +262,7 @@ def where_zero(expressions: Sequence[Expression], point: Point | None = None) ->
     if not is_finite(whole):
         return None
     is_sampled, has_balls = bool(whole.free_symbols - set(point or ())) or whole.has(*OPAQUE), False
-    for near in neighbourhoods(point):
+    for near in real_first(whole, point) if is_sampled else neighbourhoods(point):
         try:
             # The arguments of arbitrary functions must agree in form before they are given values.
             shown = list(map(near.unwound, expressions)) if whole.has(AppliedUndef) else expressions

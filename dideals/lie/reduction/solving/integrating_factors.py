@@ -166,7 +166,7 @@ def _in_new_unknown(
     moved = placed(rise.xreplace({invariant: u}) if invariant != y else rise, back)
     moved, beside = (
         moved.replace(lambda e: e.is_Function, _with_short_arguments),
-        Near({**near.point, u: invariant}),
+        near.with_symbol(u, invariant),
     )
     with suppress(NotAnalytic):
         own = separated(moved, x, u, beside) or separated(moved := beside.unwound(moved), x, u, beside)

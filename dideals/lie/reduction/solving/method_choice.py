@@ -130,7 +130,7 @@ class _Higher:
             return
         if algebra.dimension >= ode.order + 2 or ode.order > 2 and algebra.dimension > ode.order:
             yield partial(self._by_linearisation, algebra)
-        if algebra.dimension > ode.order or not found and algebra.dimension == ode.order:
+        if algebra.dimension >= ode.order and (not found or ode.order < algebra.dimension < 8):
             yield partial(self._by_integrals, algebra)
         if not found:
             with suppress(InvalidInput, *FAILURES):

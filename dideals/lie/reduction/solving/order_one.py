@@ -11,7 +11,7 @@ import sympy
 from dideals.errors import DivisionByZero, InvalidInput, NoClosedForm, Undecided, Unsupported
 from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored
-from dideals.lie.reduction.isolating.near_points import Near
+from dideals.lie.reduction.isolating.near_points import Near, real_first
 from dideals.lie.reduction.potentials import by_turns, potential
 from dideals.lie.reduction.solving.integrating_factors import integrating_factors
 from dideals.lie.reduction.solving.solution_curves import (
@@ -52,7 +52,7 @@ def special_curves(ode: Ode, relations: Sequence[Expression]) -> list[Curve]:
 
 def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
     """The solutions of the branch y′ = slope."""
-    x, (y, p), near = ode.x, ode.jets, Near(ode.start)
+    x, (y, p), near = ode.x, ode.jets, next(real_first(slope, ode.start))
     leading = ode.expression.diff(p)
     if slope.count_ops() > _LONGEST:
         raise Stuck(ode)

@@ -17,6 +17,7 @@ from dideals.lie.reduction.isolating.near_points import (
     NotAnalytic,
     Point,
     neighbourhoods,
+    real_first,
     where_zero,
 )
 from dideals.lie.reduction.solving.arbitrary_constants import absorbed
@@ -68,7 +69,8 @@ class Curve(NamedTuple):
     """y = `value`; or `value` = `level`, in x and y; or y = `value` and x = `abscissa`, in a `parameter`.
 
     `signs` are positive where it solves the equation. `origin` is the parameter at the start.
-    An explicit branch knows the implicit curve that is its `source`.
+    An explicit branch knows the implicit curve that is its `source`. `is_complex` says that the proof was
+    at a point where a root is not real.
     """
 
     value: Expression
@@ -79,6 +81,7 @@ class Curve(NamedTuple):
     origin: Expression = None
     signs: tuple[Expression, ...] = ()
     source: Curve | None = None
+    is_complex: bool = False
 
     @property
     def is_explicit(self) -> bool:
@@ -177,7 +180,9 @@ def proved(ode: Ode, curve: Curve) -> Curve | None:
         return curve._replace(signs=())
     point = own_point(ode, curve)
     near = (where_zero([rest], point) if point else None) or where_zero([rest])
-    return None if near is None else curve._replace(signs=tuple(near.signs))
+    return (
+        None if near is None else curve._replace(signs=tuple(near.signs), is_complex=not near.is_real(rest))
+    )
 
 
 def is_general(ode: Ode, curve: Curve) -> bool:
@@ -251,7 +256,8 @@ def _explicit(ode: Ode, curve: Curve, values: Sequence[Expression]) -> list[Curv
             found.append(known._replace(source=None if curve.level is None else curve))
         elif any(near.may_vanish(residual(ode, branch)) for near in list(neighbourhoods())[:12:3]):
             return []
-    return found
+    # A branch that holds only where it is complex adds nothing to real ones.
+    return [each for each in found if not each.is_complex] or found
 
 
 def _roots(expression: Expression) -> list[Expression]:
@@ -267,9 +273,18 @@ def _has_nested_roots(expression: Expression) -> bool:
 def _unwound(value: Expression, point: Point | None, always: bool = False) -> Expression:
     """A shorter form that is the same near the point, or near a sample."""
     with suppress(NotAnalytic):
-        other = shortest(Near(point).unwound(value))
+        other = shortest(next(real_first(value, point)).unwound(value))
         return other if always else min(value, other, key=sympy.count_ops)
     return value
+
+
+def _isolated(ode: Ode, curve: Curve) -> list[Expression]:
+    """Candidates for y on an implicit curve; logarithms of products are taken apart if that helps."""
+    relation, point = curve.value - curve.level, own_point(ode, curve)
+    found = candidates(relation, ode.y, point)
+    if found or not relation.has(sympy.log) or relation.count_ops() > _LONGEST:
+        return found
+    return candidates(_unwound(relation, point, True), ode.y, point)
 
 
 def finished(ode: Ode, curve: Curve) -> list[Curve]:
@@ -280,7 +295,7 @@ def finished(ode: Ode, curve: Curve) -> list[Curve]:
     if curve.is_explicit:
         values = [shortest(curve.value)]
     elif curve.level is not None:
-        values = candidates(curve.value - curve.level, ode.y, point)
+        values = _isolated(ode, curve)
     else:
         through = point and {**point, ode.x: value_at(curve.abscissa, point)}
         is_short = curve.abscissa.count_ops() < _LONGEST // 4
@@ -312,7 +327,7 @@ def on_relation(ode: Ode, relation: Expression, constants: Sequence[Expression])
     if not constants:
         if (found := finished(ode, whole)) or ode.start is None:
             return found
-    elif found := _explicit(ode, whole, candidates(relation, ode.y, own_point(ode, whole))):
+    elif found := _explicit(ode, whole, _isolated(ode, whole)):
         return found
     for constant in reversed(constants):
         if len(values := candidates(relation, constant)) == 1:
