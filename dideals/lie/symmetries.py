@@ -370,7 +370,7 @@ class Symmetries:
         def work() -> Linearisation:
             if reason := self._why_not_linearisable():
                 raise InvalidInput(f"no point transformation makes the equation linear: {reason}")
-            return linearisation_of(self._determining, generators)
+            return linearisation_of(self.equations, self._determining, generators)
 
         return controlled(work, options)
 

@@ -17,10 +17,12 @@ from dideals.beke.structure.first_order import solution_classes
 from dideals.errors import NoClosedForm, Undecided, Unsupported
 from dideals.groebner.presentation import Presentation
 from dideals.lie.determining.prolongation import Determining
+from dideals.lie.generators.ansatz import polynomial_solutions
 from dideals.lie.generators.appearance import written
 from dideals.lie.generators.integration import rational_forms, solutions
-from dideals.lie.reduction.linearising.scalar_jets import plane_of
-from dideals.lie.reduction.tidying import tidy
+from dideals.lie.reduction.linearising.level_curves import singular_factors
+from dideals.lie.reduction.linearising.scalar_jets import ScalarJets, Solved, plane_of
+from dideals.lie.reduction.tidying import derived, tidy
 from dideals.ore.arithmetic import raised
 from dideals.solve.layers.variation import Column
 from dideals.symbolic.expressions import Expression
@@ -58,6 +60,21 @@ def by_factors(determining: Determining) -> list[Column]:
                 found.append([tidy(sympy.Add(*map(sympy.Mul, row, entries))) for row in rows])
         break
     return found
+
+
+def by_poles(determining: Determining) -> list[Column]:
+    """Guesses: the singular points of the linear equation are curves of constant t."""
+    equation = Solved.of(determining)
+    jets, (x, y) = ScalarJets(equation), equation.point
+    # With tangents of half angles, a sum such as x + sin(y) has a denominator, which `written` brings back.
+    poles = (sympy.numer(tidy(jets.written(each))) for each in singular_factors(jets, [jets.side]))
+    factors = (factor for each in poles for factor in sympy.Mul.make_args(each))
+    return [[derived(f, {y: 1}), -derived(f, {x: 1})] for f in factors if f.has(x) and f.has(y)]
+
+
+def by_ansatz(determining: Determining) -> list[Column]:
+    """The points that are rational in the equation's own functions, and of a low degree."""
+    return polynomial_solutions(determining._replace(system=pencils(determining)), plane_of(determining), [])
 
 
 def by_solutions(determining: Determining) -> list[Column]:

@@ -6,7 +6,7 @@ factor is sought among the products of powers of their factors, by linear algebr
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import lcm
 
@@ -15,6 +15,7 @@ import sympy
 from dideals.errors import DivisionByZero, Undecided, Unsupported
 from dideals.fields import matrices
 from dideals.fields.field import RationalFunction
+from dideals.fields.matrices import Vector
 from dideals.lie.reduction.linearising.scalar_jets import ScalarJets, Solved
 from dideals.lie.reduction.potentials import by_turns
 from dideals.lie.reduction.tidying import tidy
@@ -24,7 +25,7 @@ from dideals.symbolic.expressions import Expression
 def levels(
     equation: Solved, direction: Sequence[Expression], hints: Sequence[Expression]
 ) -> list[Expression]:
-    """Candidates for t, the shortest first. The factors of the `hints` may occur in an integrating factor."""
+    """Candidates for t. The factors of the `hints` may occur in an integrating factor."""
     (xi, eta), (x, y) = direction, equation.point
     if xi == 0 or eta == 0:
         return [x if xi == 0 else y]
@@ -34,33 +35,47 @@ def levels(
     if (drift := jets.drift(-b, a)) is None:
         return []
 
-    def along(value: RationalFunction) -> RationalFunction:
-        return a * jets.partial(value, 0) + b * jets.partial(value, 1)
+    found, divergence = [], jets.partial(a, 0) + jets.partial(b, 1)
+    for is_factor, terms in _logarithms(jets, [a, b], -divergence, drift):
+        if is_factor:
+            factor = sympy.Mul(*(_exponential(*each) for each in terms))
+            found += integrated(equation, [factor * jets.written(a), factor * jets.written(b)])
+        else:
+            found += forms(sympy.Add(*(k * each for k, each in terms)), equation.point)
+    return list(dict.fromkeys(found))
 
-    factors = _factors(jets, [*jets.values, *drift, jets.side])
-    exponents = [each for each in factors if len(each.numerator) == 1]
-    rates = [*(along(each) / each for each in factors), *map(along, exponents)]
-    divergence = jets.partial(a, 0) + jets.partial(b, 1)
-    relations = matrices.constant_relations(
-        [[each] for each in (*rates, divergence)], sorted(jets.formal.moving)
-    )
-    functions = [
-        *(sympy.log(jets.written(each), evaluate=False) for each in factors),
-        *map(jets.written, exponents),
-    ]
-    found = []
+
+def product_with_rate(jets: ScalarJets, speeds: Vector, rate: RationalFunction) -> Expression | None:
+    """A function with this logarithmic derivative along a vector field."""
+    found = (terms for has_rate, terms in _logarithms(jets, speeds, rate, [rate]) if has_rate)
+    return next((sympy.Mul(*(_exponential(*each) for each in terms)) for terms in found), None)
+
+
+def _logarithms(
+    jets: ScalarJets, speeds: Vector, rate: RationalFunction, hints: Sequence[RationalFunction]
+) -> Iterator[tuple[bool, list[tuple[Expression, Expression]]]]:
+    """Sums of weights times functions, with True if their derivative along a field is `rate`, and not 0."""
+
+    def along(value: RationalFunction) -> RationalFunction:
+        return speeds[0] * jets.partial(value, 0) + speeds[1] * jets.partial(value, 1)
+
+    factors = singular_factors(jets, [*jets.values, *hints, jets.side])
+    plain_ones = [each for each in factors if len(each.numerator) == 1]
+    rates = [*(along(each) / each for each in factors), *map(along, plain_ones), -rate]
+    functions = [*(_logarithm(jets.written(each)) for each in factors), *map(jets.written, plain_ones)]
+    relations = matrices.constant_relations([[each] for each in rates], sorted(jets.formal.moving))
     # In this basis each relation uses the earliest, which are the simplest, factors that it can.
     for row in matrices.echelon(each[::-1] for each in relations)[0]:
-        terms = [(jets.written(k), each) for k, each in zip(row[:0:-1], functions, strict=True) if k]
-        if not row[0]:
-            found += forms(sympy.Add(*(k * each for k, each in terms)), equation.point)
-        else:
-            factor = sympy.Mul(*(_exponential(k, each) for k, each in terms))
-            found += integrated(equation, [factor * jets.written(a), factor * jets.written(b)])
-    return sorted(dict.fromkeys(found), key=sympy.count_ops)
+        pairs = zip(row[:0:-1], functions, strict=True)
+        yield bool(row[0]), [(jets.written(k), each) for k, each in pairs if k]
 
 
-def _factors(jets: ScalarJets, values: Sequence[RationalFunction]) -> list[RationalFunction]:
+def _logarithm(function: Expression) -> Expression:
+    base, exponent = function.as_base_exp()
+    return exponent if base is sympy.E else exponent * sympy.log(base, evaluate=False)
+
+
+def singular_factors(jets: ScalarJets, values: Sequence[RationalFunction]) -> list[RationalFunction]:
     """The irreducible functions of the point in the denominators, and in the numerators that have no jets."""
     field = jets.field
     wholes = [each.denominator for each in values] + [each.numerator for each in jets.values]
@@ -81,7 +96,10 @@ def integrated(equation: Solved, direction: Sequence[Expression]) -> list[Expres
 
 
 def _exponential(weight: Expression, function: Expression) -> Expression:
-    return function.args[0] ** weight if isinstance(function, sympy.log) else sympy.exp(weight * function)
+    for each in sympy.Mul.make_args(function):
+        if isinstance(each, sympy.log):
+            return each.args[0] ** (weight * function / each)
+    return sympy.exp(weight * function)
 
 
 def forms(level: Expression, point: Sequence[Expression]) -> list[Expression]:
@@ -110,4 +128,4 @@ def plain(function: Expression, moving: Sequence[Expression]) -> Expression:
     for _ in range(2):
         function = function.as_independent(*moving, as_Add=True)[1]
         function = sympy.factor_terms(function).as_independent(*moving, as_Add=False)[1]
-    return -function if function.could_extract_minus_sign() else function
+    return -function if function.is_Add and function.could_extract_minus_sign() else function

@@ -1,68 +1,48 @@
-"""The search for the simplest map to a linear equation."""
+"""The search for a simple map to a linear equation, and its proof."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count, permutations
-from typing import NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
 
 from dideals.errors import DivisionByZero, NoClosedForm, Undecided, Unsupported
+from dideals.fields.field import RationalFunction
 from dideals.lie.determining.prolongation import Determining
-from dideals.lie.generators.quadratures import growth, integral
 from dideals.lie.reduction.isolating.isolation import isolate, isolate_all
 from dideals.lie.reduction.linearising import directions
-from dideals.lie.reduction.linearising.level_curves import forms, integrated, levels, plain
+from dideals.lie.reduction.linearising.level_curves import integrated, levels, plain
 from dideals.lie.reduction.linearising.linearisation import Linearisation
+from dideals.lie.reduction.linearising.new_unknown import at_start, curves_of, linear_map, unknown_along
 from dideals.lie.reduction.linearising.scalar_jets import ScalarJets, Solved
-from dideals.lie.reduction.potentials import antiderivative, without
-from dideals.lie.reduction.tidying import placed, tidy, vanishes
+from dideals.lie.reduction.linearising.simpler_maps import LinearMap, shortest, simplest
+from dideals.lie.reduction.tidying import placed, vanishes
 from dideals.ore.algebra import OutOfDerivatives
 from dideals.solve.layers.variation import Column
-from dideals.symbolic.bridge.rational_functions import is_rational
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.zero import independent
 
-# How many functions t of one kind are tried.
-CANDIDATES = 6
+# How many functions t of one group are tried, and how many maps are compared.
+CANDIDATES, COMPARED = 8, 3
 _FAILURES = (Unsupported, Undecided, DivisionByZero, OutOfDerivatives)
 
 
-class _Map(NamedTuple):
-    """u⁽ⁿ⁾ = b + Σ aₖ·u⁽ᵏ⁾, where the `coefficients` b, a₀, a₁, … are written in `variable`."""
-
-    t: Expression
-    u: Expression
-    variable: Expression
-    coefficients: Column
-
-    @property
-    def cost(self) -> tuple[bool, bool, int]:
-        """Whether it is complex, whether the linear solver may fail, and its length."""
-        whole = sympy.Tuple(self.t, self.u, *self.coefficients)
-        is_hard = not all(is_rational(each, [self.variable]) for each in self.coefficients[1:])
-        return whole.has(sympy.I), is_hard, sum(map(sympy.count_ops, whole))
-
-
-def linearisation_of(determining: Determining, generators: Callable[[], Sequence[Column]]) -> Linearisation:
+def linearisation_of(
+    equations: Sequence[Expression], determining: Determining, generators: Callable[[], Sequence[Column]]
+) -> Linearisation:
     """For an equation that is known to be linearisable. Its `generators` are the last resort."""
-    equation, (unknown,) = Solved.of(determining), determining.space.unknowns
-    parts = sympy.Tuple(equation.side, *equation.point, *determining.space.coefficients.meanings.values())
+    equation, (unknown,) = Solved.of(determining, equations), determining.space.unknowns
+    parts = sympy.Tuple(*determining.space.coefficients.meanings.values())
     taken = {each.name for each in parts.atoms(sympy.Symbol, AppliedUndef)}
     variable, name = sympy.Symbol(_unused("tsz", taken)), _unused("uvw", taken)
-    found, seen = list[_Map](), set[Expression]()
-    for group in _variables(equation, determining, generators):
-        for t in [each for each in group if each not in seen][:CANDIDATES]:
-            seen.add(t)
-            with suppress(*_FAILURES):
-                found += _maps(equation, t, equation.x if t == equation.x else variable)
-            if t in equation.point and found:
-                break
-        if found:
-            return _result(equation, unknown, min(found, key=lambda each: each.cost), name)
+    for maps in _groups(equation, determining, generators, variable):
+        for each in sorted(maps, key=lambda each: each.cost):
+            for found in (simplest(each, equation.point), each):
+                if _is_proved(equation, found):
+                    return _result(equation, unknown, found, name)
     raise NoClosedForm("the equation is linearisable, but no closed form was found for the transformation")
 
 
@@ -70,84 +50,95 @@ def _unused(letters: str, taken: set[str]) -> str:
     return next(name for k in count() for each in letters if (name := f"{each}{k or ''}") not in taken)
 
 
-def _variables(
-    equation: Solved, determining: Determining, generators: Callable[[], Sequence[Column]]
-) -> Iterator[list[Expression]]:
-    """Groups of candidates for t, those that cost least first."""
+def _groups(
+    equation: Solved,
+    determining: Determining,
+    generators: Callable[[], Sequence[Column]],
+    variable: Expression,
+) -> Iterator[list[LinearMap]]:
+    """Lists of maps, those that cost least to find first."""
+    seen = set[Expression]()
+
+    def maps(candidates: Sequence[Expression], known: Sequence[LinearMap] = ()) -> list[LinearMap]:
+        fresh = sorted(
+            (t for t in dict.fromkeys(map(shortest, candidates)) if t not in seen), key=sympy.count_ops
+        )
+        seen.update(fresh[:CANDIDATES])
+        return _with_variables(equation, fresh[:CANDIDATES], variable, list(known))
+
+    def along(points: Sequence[Column], hints: Sequence[Expression] = ()) -> Iterator[Expression]:
+        for each in points:
+            with suppress(*_FAILURES):
+                yield from levels(equation, each, hints)
+
     if len(equation.jets) > 2:
         jets = ScalarJets(equation)
         b, a = map(jets.written, jets.direction())
-        yield levels(equation, [a, -b], [])
+        yield maps(list(along([[a, -b]])))
         for xi, eta in generators():
             # A symmetry that moves t gives an integrating factor.
             if not vanishes(speed := xi * b + eta * a):
-                yield integrated(equation, [a / speed, -b / speed])
+                yield maps(integrated(equation, [a / speed, -b / speed]))
         return
-    yield list(equation.point)
-    for search in (directions.by_factors, directions.by_solutions):
+    yield from (maps([each]) for each in equation.point)
+    for search in (directions.by_factors, directions.by_poles, directions.by_ansatz, directions.by_solutions):
         points = search(determining)
-        lines, found = list(directions.lines(points)), []
-        for each in points:
-            with suppress(*_FAILURES):
-                found += levels(equation, each, lines)[:2]
-        yield sorted(found, key=sympy.count_ops)
-    ratios = (each for a, b in permutations(lines, 2) for each in forms(tidy(a / b), equation.point))
-    yield sorted(ratios, key=sympy.count_ops)
-    if len(lines) == 1:
-        yield [t for point in points for t in integrated(equation, [each / lines[0] ** 2 for each in point])]
+        lines = list(directions.lines(points))
+        yield maps(list(along(points, lines)), _straightening(equation, lines, variable))
+        if len(lines) == 1:
+            yield maps(
+                [t for each in points for t in integrated(equation, [c / lines[0] ** 2 for c in each])]
+            )
 
 
-def _maps(equation: Solved, t: Expression, variable: Expression) -> list[_Map]:
-    """The map with this t, if it can be written: u takes two quadratures along the curves of constant t."""
-    jets = ScalarJets(equation, [t])
-    slopes = [jets.partial(jets.values[0], k) for k in range(2)]
-    if not any(slopes) or (drift := jets.drift(*slopes)) is None:
-        return []
-    ways = [
-        (value, place)
-        for place, each in enumerate(equation.point)
-        if slopes[place]
-        for value in ([variable] if t == each else isolate(t - variable, each)[:1])
-    ]
-    ways.sort(key=lambda way: (not is_rational(way[0], [variable, *equation.point]), sympy.count_ops(way[0])))
-    for value, place in ways:
-        fixed, moving, other = equation.point[place], equation.point[1 - place], 1 - place
-        # The Jacobian is ∂u/∂(moving) along the curves, times the slope of t across them.
-        rates = [drift[k] / -jets.order - jets.partial(slopes[place], k) / slopes[place] for k in range(2)]
-        rate = jets.written(rates[other] - rates[place] * slopes[other] / slopes[place])
-        stretch = tidy(growth(tidy(placed(rate, {fixed: value})), moving))
-        stretch = stretch.as_independent(moving, as_Add=False)[1]
-        primitive = (integral if stretch.has(AppliedUndef) else antiderivative)(stretch, moving)
-        if t != equation.x and any(each.has(variable) for each in primitive.atoms(sympy.Integral)):
-            continue
-        u = _shortest(plain(primitive, [moving]), t, variable, equation.point)
-        proof = ScalarJets(equation, [t, u])
-        linear = proof.linear_form(*proof.values)
-        if linear is None or not independent([[proof.written(proof.jacobian(*proof.values))]]):
-            continue
-        functions = list(map(proof.written, linear))
-        coefficients = [without(tidy(placed(each, {fixed: value})), moving) for each in functions]
-        if None not in coefficients:
-            # This identity makes the result independent of the branch by which t was inverted.
-            check = ScalarJets(equation, [t, u, *(placed(each, {variable: t}) for each in coefficients)])
-            if t in equation.point or check.linear_form(*check.values[:2]) == check.values[2:]:
-                return [_Map(t, u, variable, coefficients)]
-    return []
+def _straightening(equation: Solved, lines: Sequence[Expression], variable: Expression) -> list[LinearMap]:
+    """The quotients of three lines take the equation to u″ = 0, if their scales fit."""
+    zero, found = sympy.S.Zero, []
+    for first, second, third in permutations(lines) if len(lines) == 3 and zero not in lines else ():
+        t, u = (plain(shortest(each / third), equation.point) for each in (first, second))
+        found.append(LinearMap(t, u, variable, zero, [zero, zero]))
+    return [each for each in sorted(found, key=lambda each: each.cost)[:1] if _is_proved(equation, each)]
 
 
-def _shortest(u: Expression, t: Expression, variable: Expression, point: Sequence[Expression]) -> Expression:
-    """In the coordinates. Any function of t may be added, and some cancel terms."""
-    best = placed(u, {variable: t})
-    if t in point:
-        return min(best, plain(tidy(best), [each for each in point if each != t]), key=sympy.count_ops)
-    return min(
-        (plain(each, point) for each in (best, tidy(best), sympy.expand_mul(tidy(best)))), key=sympy.count_ops
-    )
+def _with_variables(
+    equation: Solved, candidates: Sequence[Expression], variable: Expression, found: list[LinearMap]
+) -> list[LinearMap]:
+    """Adds maps with these t. Curves that need roots are slow to integrate along, and come last."""
+    ways = [way for t in candidates for way in curves_of(equation, t, t if t == equation.x else variable)]
+    for curves in sorted(ways, key=lambda each: not each.is_rational):
+        easy = [each for each in found if not each.is_hard]
+        if len(easy) >= COMPARED or (easy and not curves.is_rational):
+            break
+        with suppress(*_FAILURES):
+            if (u := unknown_along(equation, curves)) is not None:
+                found += filter(None, [linear_map(equation, curves, u)])
+    return found
 
 
-def _result(equation: Solved, unknown: Expression, found: _Map, name: str) -> Linearisation:
+def _is_proved(equation: Solved, found: LinearMap) -> bool:
+    """Whether the Jacobian is not zero, and the map takes the equation to the linear one."""
+    stated = (placed(each, {found.variable: found.t}) for each in (found.side, *found.weights))
+    with suppress(*_FAILURES):
+        jets = ScalarJets(equation, [found.t, found.u, *stated])
+        t, u, side, *weights = jets.values
+        rest = jets.residue(t, u, weights) - side
+        if not rest or _vanishes_at_start(jets, rest, found):
+            return bool(independent([[jets.written(jets.jacobian(t, u))]]))
+    return False
+
+
+def _vanishes_at_start(jets: ScalarJets, rest: RationalFunction, found: LinearMap) -> bool:
+    """For a definite integral u: whether the rest depends on t alone, and is zero at the lower limit."""
+    if not isinstance(found.u, sympy.Integral) or len(found.u.limits[-1]) < 3 or not found.t.is_Symbol:
+        return False
+    _, start, moving = found.u.limits[-1]
+    is_constant = jets.is_of_the_point(rest) and not jets.jacobian(jets.values[0], rest)
+    return is_constant and vanishes(at_start(jets.written(rest), moving, start))
+
+
+def _result(equation: Solved, unknown: Expression, found: LinearMap, name: str) -> Linearisation:
     (x, y), variable, symbol = equation.point, found.variable, sympy.Symbol(name)
-    function, (side, *weights) = sympy.Function(name)(variable), found.coefficients
+    function, side, weights = sympy.Function(name)(variable), found.side, found.weights
     terms = (each * function.diff(variable, k) for k, each in enumerate(weights))
     linear = sympy.Eq(function.diff(variable, len(weights)) - sympy.Add(*terms), side, evaluate=False)
     if variable == x:

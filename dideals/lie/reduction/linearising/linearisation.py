@@ -13,7 +13,7 @@ from dideals.lie.reduction.isolating.isolation import isolate
 from dideals.lie.reduction.tidying import placed
 from dideals.ore.stored import Data, entry_of, require
 from dideals.ore.write.text import for_notebook, stacked, with_commands
-from dideals.symbolic.equations.from_text import constant_of
+from dideals.symbolic.equations.from_text import formula_of
 from dideals.symbolic.equations.given_equations import exact
 from dideals.symbolic.expression_trees import read_expression, write_expression
 from dideals.symbolic.expressions import Expression
@@ -42,7 +42,11 @@ class Linearisation:
         (x,), y = self.original.args, sympy.Symbol(self.original.name)
         if isinstance(solution, sympy.Eq) and solution.lhs == self.unknown:
             solution = solution.rhs
-        value = constant_of(solution) if isinstance(solution, str) else exact(solution)
+        value = (
+            formula_of(solution, {}).subs(sympy.Symbol(variable.name), variable)
+            if isinstance(solution, str)
+            else exact(solution)
+        )
         if not isinstance(value, sympy.Expr) or value.has(self.unknown, symbol, y, *{x} - {variable}):
             raise InvalidInput(f"a solution must be a function of {variable}, or Eq({self.unknown}, …)")
         side = placed(value, {variable: t})
@@ -64,10 +68,18 @@ class Linearisation:
         (left, right), (variable,) = self.equation.args, self.unknown.args
         orders = range(sympy.ode_order(left, self.unknown), -1, -1)
         marks = {self.unknown.diff(variable, k): sympy.Dummy() for k in orders}
-        weights, name = map(left.xreplace(marks).diff, marks.values()), write(sympy.Symbol(self.unknown.name))
-        terms = combination(zip(weights, (name + "'" * k for k in orders), strict=True), latex)
+        flat, terms = left.xreplace(marks), []
+        for k, mark in zip(orders, marks.values(), strict=True):
+            sign = sympy.S(-1 if (weight := flat.diff(mark)).could_extract_minus_sign() else 1)
+            jet = write(sympy.Symbol(self.unknown.name)) + "'" * k
+            top, bottom = sympy.fraction(sign * weight)
+            term = combination([(top, jet)], latex)
+            if bottom != 1:
+                below = write(bottom) if latex or bottom.is_Atom or bottom.is_Pow else f"({write(bottom)})"
+                term = rf"\frac{{{term}}}{{{below}}}" if latex else f"{term}/{below}"
+            terms += [(sign, term)] if weight != 0 else []
         changes = (f"{write(new)} = {write(old)}" for new, old in self.transformation.items() if new != old)
-        return f"{terms} = {write(right)}", ", ".join(changes)
+        return f"{combination(terms)} = {write(right)}", ", ".join(changes)
 
     def __repr__(self) -> str:
         return ", where ".join(self._lines(False))

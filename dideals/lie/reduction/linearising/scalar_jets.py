@@ -7,33 +7,72 @@ of dt, and the rest how J changes where t is constant.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dideals.fields.field import RationalFunction
+import sympy
+
+from dideals.fields.field import RationalFunction, field_of
+from dideals.fields.matrices import Vector, dot
 from dideals.lie.determining.prolongation import Determining
-from dideals.lie.generators.appearance import as_power, written
+from dideals.lie.generators.appearance import as_power, without_tangents, written
+from dideals.lie.reduction.tidying import tidy
 from dideals.symbolic.bridge.rational_functions import Bridge
 from dideals.symbolic.differential_field.any_expressions import FormalField
 from dideals.symbolic.expressions import Expression
 
 
 class Solved(NamedTuple):
-    """The derivative after the `jets` y, y′, … is `side`."""
+    """The derivative after the `jets` y, y′, … is `side`, whose names have these `meanings`.
+
+    `roots` are those of the user's equation. A field splits them into the roots of irreducible factors, which
+    changes their sign in some regions; so they are put together again in all that is written.
+    """
 
     x: Expression
     jets: tuple[Expression, ...]
-    side: Expression
+    side: RationalFunction
+    meanings: dict[str, Expression]
+    roots: list[Expression]
 
     @classmethod
-    def of(cls, determining: Determining) -> Solved:
+    def of(cls, determining: Determining, equations: Sequence[Expression] = ()) -> Solved:
         space, (((order, _), side),) = determining.space, determining.form.rules.items()
-        bridge = plane_of(determining)
-        return cls(space.symbols[0], tuple(space.plain[k, 0] for k in range(order)), written(side, bridge))
+        x, jets, top = space.symbols[0], tuple(space.plain[k, 0] for k in range(order)), space.plain[order, 0]
+        given = space.flattened(sympy.Add(*equations))
+        powers = (each for each in sympy.ordered(_radicals(given)) if not each.base.is_Atom)
+        roots = list(dict.fromkeys(each.base ** sympy.Rational(1, each.exp.q) for each in powers))
+        if roots and len(equations) == 1 and not determining.region:
+            slope = given.diff(top)
+            if slope != 0 and not slope.has(top) and not sympy.Tuple(*roots).has(top):
+                value = -given.xreplace({top: sympy.S.Zero}) / slope
+                return cls(x, jets, field_of("F").symbol("F"), {"F": value}, roots)
+        meanings = plane_of(determining).meanings
+        return cls(
+            x, jets, side, {name: without_tangents(meanings[name]) for name in sorted(side.names())}, []
+        )
 
     @property
     def point(self) -> tuple[Expression, Expression]:
         return self.x, self.jets[0]
+
+
+def _radicals(function: Expression) -> set[Expression]:
+    return {each for each in function.atoms(sympy.Pow) if each.exp.is_Rational and not each.exp.is_Integer}
+
+
+def _joined(function: Expression, roots: Mapping[Expression, Expression]) -> Expression:
+    """With each root for the product that is its value, where that leaves no more roots than before."""
+    for root, value in roots.items():
+        value, unit = tidy(value), root.exp
+        own = [p for p in sympy.ordered(_radicals(value)) if p.exp % 1 == unit and not p.is_number]
+        if own and value != root and (parts := {p for p in _radicals(function) if p.base == own[0].base}):
+            image = root * own[0].base ** unit / value
+            if all((p.exp / unit).is_Integer for p in parts):
+                other = tidy(function.xreplace({p: image ** (p.exp / unit) for p in parts}))
+                if len({p.base for p in _radicals(other)}) <= len({p.base for p in _radicals(function)}):
+                    function = other
+    return function
 
 
 def plane_of(determining: Determining) -> Bridge:
@@ -48,14 +87,21 @@ class ScalarJets:
         symbols, self.order = [equation.x, *equation.jets], len(equation.jets)
         self.names = [f"j{k}'" for k in range(len(symbols))]
         self.formal = formal = FormalField(
-            [equation.side, *functions], dict(zip(symbols, self.names, strict=True)), self.order + 1
+            [*equation.meanings.values(), *equation.roots, *functions],
+            dict(zip(symbols, self.names, strict=True)),
+            self.order + 1,
         )
-        self.field, (self.side, *self.values) = formal.field, formal.values
+        self.field, self.values = formal.field, formal.values[len(formal.values) - len(functions) :]
+        self.side = equation.side.substitute(
+            dict(zip(equation.meanings, formal.values, strict=False)), self.field
+        )
         meanings = {name: as_power(each) for name, each in formal.meanings.items()}
         self._bridge, self._slope = Bridge(symbols, self.names, meanings), self.field.symbol(self.names[2])
+        pairs = zip(equation.roots, formal.values[len(equation.meanings) :], strict=False)
+        self._roots = {root: written(value, self._bridge) for root, value in pairs}
 
     def written(self, value: RationalFunction) -> Expression:
-        return written(value, self._bridge)
+        return _joined(written(value, self._bridge), self._roots)
 
     def partial(self, value: RationalFunction, place: int) -> RationalFunction:
         """By x, y, y′, … for the places 0, 1, 2, …."""
@@ -92,14 +138,22 @@ class ScalarJets:
             return (first, second) if self.partial(first, 1) == self.partial(second, 0) else None
         return None
 
+    def _derivatives(self, t: RationalFunction, u: RationalFunction) -> Vector:
+        speed, found = self.total(t), [u]
+        for _ in range(self.order):
+            found.append(self.total(found[-1]) / speed)
+        return found
+
+    def residue(self, t: RationalFunction, u: RationalFunction, weights: Vector) -> RationalFunction:
+        """u⁽ⁿ⁾ − Σ weightsₖ·u⁽ᵏ⁾ on the equation, with derivatives by t."""
+        *lower, top = self._derivatives(t, u)
+        return top - dot(weights, lower)
+
     def linear_form(self, t: RationalFunction, u: RationalFunction) -> list[RationalFunction] | None:
         """b and the aₖ with u⁽ⁿ⁾ = b + Σ aₖ·u⁽ᵏ⁾ on the equation, if they are functions of t alone."""
-        speed, derivatives, volume = self.total(t), [u], self.jacobian(t, u)
-        if not volume:
+        if not (volume := self.jacobian(t, u)):
             return None
-        for _ in range(self.order):
-            derivatives.append(self.total(derivatives[-1]) / speed)
-        rest, found = derivatives.pop(), []
+        (*derivatives, rest), found = self._derivatives(t, u), []
         for k in reversed(range(self.order)):
             if k:
                 weight = self.partial(rest, k + 1) / self.partial(derivatives[k], k + 1)
