@@ -17,7 +17,7 @@ from dideals.beke.structure.first_order import solution_classes
 from dideals.errors import NoClosedForm, Undecided, Unsupported
 from dideals.groebner.presentation import Presentation
 from dideals.lie.determining.prolongation import Determining
-from dideals.lie.generators.ansatz import polynomial_solutions
+from dideals.lie.generators.assembly import solved_stepwise
 from dideals.lie.generators.appearance import written
 from dideals.lie.generators.integration import rational_forms, solutions
 from dideals.lie.reduction.linearising.level_curves import singular_factors
@@ -72,9 +72,11 @@ def by_poles(determining: Determining) -> list[Column]:
     return [[derived(f, {y: 1}), -derived(f, {x: 1})] for f in factors if f.has(x) and f.has(y)]
 
 
-def by_ansatz(determining: Determining) -> list[Column]:
-    """The points that are rational in the equation's own functions, and of a low degree."""
-    return polynomial_solutions(determining._replace(system=pencils(determining)), plane_of(determining), [])
+def by_steps(determining: Determining) -> list[Column]:
+    """The points that quadratures give, also beside arbitrary functions."""
+    with suppress(NoClosedForm, Undecided, Unsupported):
+        return solved_stepwise(pencils(determining), plane_of(determining))
+    return []
 
 
 def by_solutions(determining: Determining) -> list[Column]:

@@ -81,7 +81,7 @@ def _groups(
                 yield maps(integrated(equation, [a / speed, -b / speed]))
         return
     yield from (maps([each]) for each in equation.point)
-    for search in (directions.by_factors, directions.by_poles, directions.by_ansatz, directions.by_solutions):
+    for search in (directions.by_factors, directions.by_poles, directions.by_solutions, directions.by_steps):
         points = search(determining)
         lines = list(directions.lines(points))
         yield maps(list(along(points, lines)), _straightening(equation, lines, variable))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -68,7 +68,7 @@ def unknown_along(equation: Solved, curves: Curves) -> Expression | None:
         slope = curves.on(product)
     else:
         return None
-    slope = joined_powers(slope).as_independent(moving, as_Add=False)[1]
+    slope = _with_own_roots(joined_powers(slope), equation.roots).as_independent(moving, as_Add=False)[1]
     u = _primitive(slope, curves)
     if u is None:
         return None
@@ -76,9 +76,23 @@ def unknown_along(equation: Solved, curves: Curves) -> Expression | None:
     return plain(u, [moving] if curves.t == curves.fixed else equation.point)
 
 
+def _with_own_roots(slope: Expression, roots: Sequence[Expression]) -> Expression:
+    """A constant factor is free, so a root may take the sign that it has in the equation."""
+    found = sympy.S.One
+    for factor in sympy.Mul.make_args(slope):
+        base, exponent = factor.as_base_exp()
+        own = (each.base for each in roots if not exponent.is_Integer and tidy(each.base / base).is_Rational)
+        found *= next(own, base) ** exponent
+    return found
+
+
 def _primitive(slope: Expression, curves: Curves) -> Expression | None:
     moving, variable = curves.moving, curves.variable
-    found = (integral if slope.has(AppliedUndef) else antiderivative)(slope, moving)
+    integrate = integral if slope.has(AppliedUndef) else antiderivative
+    found = integrate(slope, moving)
+    if found.has(sympy.Integral) and slope.has(variable) and slope.is_polynomial(variable):
+        terms = (each.as_independent(moving, as_Add=False) for each in sympy.Add.make_args(slope.expand()))
+        found = sympy.Add(*(weight * integrate(each, moving) for weight, each in terms))
     if isinstance(plain(found, [moving]), sympy.Integral):
         found = sympy.Integral(slope, moving)
     if not any(each.has(variable) for each in found.atoms(sympy.Integral)):
