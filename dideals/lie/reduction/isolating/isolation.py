@@ -224,6 +224,10 @@ class _Isolation:
         if (inner := self._through_argument(expression, depth)) is not None:
             return inner
         found: list[Expression] = []
+        power, *others = _kernels(expression, self.unknown)
+        if not others and power.is_Pow and power.base.is_Add and not power.exp.is_number:
+            # Factoring would multiply out the whole part of the exponent in (u + 1)ᵃ⁺¹.
+            return [v for each in self._undone(expression, [power]) for v in self.values(each, depth + 1)]
         for factor, count in factors_of(expression)[1]:
             if count < 0 or self.unknown not in factor.free_symbols or _misses(self.near, factor):
                 continue

@@ -7,7 +7,6 @@ runs along the lines. A factor of order 1 gives an elementary direction, whateve
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
@@ -15,21 +14,25 @@ import sympy
 
 from dideals.beke.structure.first_order import solution_classes
 from dideals.errors import NoClosedForm, Undecided, Unsupported
+from dideals.fields.matrices import Vector
 from dideals.groebner.presentation import Presentation
 from dideals.lie.determining.prolongation import Determining
-from dideals.lie.generators.assembly import solved_stepwise
 from dideals.lie.generators.appearance import written
 from dideals.lie.generators.integration import rational_forms, solutions
 from dideals.lie.reduction.linearising.level_curves import singular_factors
 from dideals.lie.reduction.linearising.scalar_jets import ScalarJets, Solved, plane_of
 from dideals.lie.reduction.tidying import derived, tidy
+from dideals.ore.algebra import Algebra, Terms
 from dideals.ore.arithmetic import raised
 from dideals.solve.layers.variation import Column
 from dideals.symbolic.expressions import Expression
 
+# The most operations in a direction for which a function t is sought.
+LONGEST = 80
 
-def pencils(determining: Determining) -> Presentation:
-    """The system for y″ = f₀ + f₁·y′ + f₂·y′² + f₃·y′³."""
+
+def _cubic(determining: Determining) -> Vector:
+    """The coefficients in y″ = f₀ + f₁·y′ + f₂·y′² + f₃·y′³."""
     space, algebra = determining.space, determining.system.algebra
     name, rest, parts = space.names[1, 0], determining.form.rules[2, 0], []
     for k in (3, 2, 1, 0):
@@ -38,7 +41,12 @@ def pencils(determining: Determining) -> Presentation:
             part = space.coefficients.partial(part, name) / count
         parts.append(part.substitute({}, algebra.field))
         rest -= part * space.field.symbol(name) ** k
-    (f3, f2, f1, f0), one = parts, algebra.field.one
+    return parts[::-1]
+
+
+def _points(determining: Determining) -> Presentation:
+    (f0, f1, f2, f3), algebra = _cubic(determining), determining.system.algebra
+    one = algebra.field.one
     xi, eta = ((*algebra.origin[:-1], k) for k in range(2))
     x, y = map(algebra.variables.index, determining.coordinates)
     rows = [
@@ -46,13 +54,13 @@ def pencils(determining: Determining) -> Presentation:
         {raised(eta, x): one, xi: -f0, eta: -f1 / 3},
         {raised(xi, x): one, raised(eta, y): -one, xi: f1 * 2 / 3, eta: f2 * 2 / 3},
     ]
-    return Presentation(algebra, [{term: value for term, value in row.items() if value} for row in rows])
+    return _presented(algebra, rows)
 
 
 def by_factors(determining: Determining) -> list[Column]:
     """The directions of the factors of order 1, if the system is rational in some coordinates."""
     bridge, found = plane_of(determining), []
-    for module, covectors, own in rational_forms(pencils(determining), bridge):
+    for module, covectors, own in rational_forms(_points(determining), bridge):
         for each in solution_classes(module, False):
             for vector in each.vectors:
                 entries = [written(value, own) for value in vector]
@@ -62,30 +70,56 @@ def by_factors(determining: Determining) -> list[Column]:
     return found
 
 
-def by_poles(determining: Determining) -> list[Column]:
-    """Guesses: the singular points of the linear equation are curves of constant t."""
+def by_guesses(determining: Determining) -> list[Column]:
+    """The linear equation has its poles where t is constant, and Dt is a factor beside its functions."""
     equation = Solved.of(determining)
-    jets, (x, y) = ScalarJets(equation), equation.point
+    jets, (x, y), one = ScalarJets(equation), equation.point, sympy.S.One
     # With tangents of half angles, a sum such as x + sin(y) has a denominator, which `written` brings back.
     poles = (sympy.numer(tidy(jets.written(each))) for each in singular_factors(jets, [jets.side]))
     factors = (factor for each in poles for factor in sympy.Mul.make_args(each))
-    return [[derived(f, {y: 1}), -derived(f, {x: 1})] for f in factors if f.has(x) and f.has(y)]
-
-
-def by_steps(determining: Determining) -> list[Column]:
-    """The points that quadratures give, also beside arbitrary functions."""
-    with suppress(NoClosedForm, Undecided, Unsupported):
-        return solved_stepwise(pencils(determining), plane_of(determining))
-    return []
+    found = [[derived(f, {y: one}), -derived(f, {x: one})] for f in factors if f.has(x) and f.has(y)]
+    field = jets.field
+    for name in sorted(jets.side.names() & jets.formal.moving - {*jets.names}):
+        for factor, _ in field.factor(field.coefficients(jets.side.numerator, field.index[name])[-1])[1]:
+            parts = [field.whole(each) for each in field.coefficients(factor, field.index[jets.names[2]])]
+            if len(parts) == 2:
+                found.append([jets.written(parts[1]), -jets.written(parts[0])])
+    return found
 
 
 def by_solutions(determining: Determining) -> list[Column]:
-    """The points that have a closed form."""
-    with suppress(NoClosedForm, Undecided, Unsupported):
-        return solutions(pencils(determining), plane_of(determining))
+    """Where there are no rational coordinates, the short directions of the points that have a closed form."""
+    system, bridge = _points(determining), plane_of(determining)
+    if next(rational_forms(system, bridge), None) is None:
+        with suppress(NoClosedForm, Undecided, Unsupported):
+            return [each for each in solutions(system, bridge) if sympy.count_ops(each) <= LONGEST]
     return []
 
 
-def lines(points: list[Column]) -> Iterator[Expression]:
+def joining(points: list[Column]) -> list[Expression]:
     """For each two points, a function that vanishes on the line through them."""
-    return (tidy(a * d - b * c) for (a, b), (c, d) in combinations(points, 2))
+    return [tidy(a * d - b * c) for (a, b), (c, d) in combinations(points, 2)]
+
+
+def lines(determining: Determining) -> list[Expression]:
+    """The solutions of Lie's system that have a closed form. Each vanishes on a line."""
+    (f0, f1, f2, f3), algebra = _cubic(determining), determining.system.algebra
+    places, unknown = list(map(algebra.variables.index, determining.coordinates)), (*algebra.origin[:-1], 0)
+    # The Christoffel symbols without a trace; the second derivatives of a line are those of a density.
+    gamma = [[[f1 / 3, f2 / 3], [f2 / 3, f3]], [[-f0, -f1 / 3], [-f1 / 3, -f2 / 3]]]
+    rows = [{(*unknown[:-1], 1): algebra.field.one}]
+    for a, b in ((0, 0), (0, 1), (1, 1)):
+        slopes = (algebra.delta(places[c], gamma[c][a][b]) for c in range(2))
+        squares = (-gamma[c][a][d] * gamma[d][b][c] for c in range(2) for d in range(2))
+        rows.append(
+            {raised(unknown, places[c]): -gamma[c][a][b] for c in range(2)}
+            | {raised(raised(unknown, places[a]), places[b]): algebra.field.one}
+            | {unknown: sum((*slopes, *squares), algebra.field.zero)}
+        )
+    with suppress(NoClosedForm, Undecided, Unsupported):
+        return [each[0] for each in solutions(_presented(algebra, rows), plane_of(determining))]
+    return []
+
+
+def _presented(algebra: Algebra, rows: list[Terms]) -> Presentation:
+    return Presentation(algebra, [{term: value for term, value in row.items() if value} for row in rows])

@@ -29,7 +29,9 @@ def levels(
     (xi, eta), (x, y) = direction, equation.point
     if xi == 0 or eta == 0:
         return [x if xi == 0 else y]
-    jets = ScalarJets(equation, [tidy(eta / xi), *hints])
+    if (slope := tidy(eta / xi)).free_symbols.isdisjoint([x, *equation.jets]):
+        return [plain(y - slope * x, equation.point)]
+    jets = ScalarJets(equation, [slope, *hints])
     field, ratio = jets.field, jets.values[0]
     a, b = field.whole(ratio.denominator), field.whole(ratio.numerator)
     if (drift := jets.drift(-b, a)) is None:

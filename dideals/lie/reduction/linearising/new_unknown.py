@@ -17,7 +17,7 @@ from dideals.lie.reduction.linearising.scalar_jets import ScalarJets, Solved
 from dideals.lie.reduction.linearising.simpler_maps import LinearMap, shortest
 from dideals.lie.reduction.potentials import antiderivative
 from dideals.lie.reduction.tidying import joined_powers, placed, tidy
-from dideals.symbolic.bridge.rational_functions import is_rational
+from dideals.symbolic.bridge.rational_functions import collected, is_rational
 from dideals.symbolic.expressions import Expression, is_finite
 
 # The values of the coordinate along the curves at which a function of t is read, or an integral starts.
@@ -63,7 +63,8 @@ def unknown_along(equation: Solved, curves: Curves) -> Expression | None:
     rates = (drift[k] / -jets.order - jets.partial(slopes[across], k) / slopes[across] for k in range(2))
     rate = sum((each * speed for each, speed in zip(rates, speeds, strict=True)), jets.field.zero)
     if curves.is_rational:
-        slope = growth(curves.on(jets.written(rate)), moving)
+        parts = collected(curves.on(jets.written(rate)), [moving]).items()
+        slope = growth(sympy.Add(*(function * tidy(weight) for function, weight in parts)), moving)
     elif (product := product_with_rate(jets, speeds, rate)) is not None:
         slope = curves.on(product)
     else:
@@ -95,7 +96,7 @@ def _primitive(slope: Expression, curves: Curves) -> Expression | None:
         found = sympy.Add(*(weight * integrate(each, moving) for weight, each in terms))
     if isinstance(plain(found, [moving]), sympy.Integral):
         found = sympy.Integral(slope, moving)
-    if not any(each.has(variable) for each in found.atoms(sympy.Integral)):
+    if not any(variable in each.free_symbols for each in found.atoms(sympy.Integral)):
         return found
     if curves.t != curves.fixed or slope.has(sympy.Integral):
         return None

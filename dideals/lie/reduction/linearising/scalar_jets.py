@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import sympy
 
-from dideals.fields.field import RationalFunction, field_of
+from dideals.fields.field import Polynomial, RationalFunction, field_of
 from dideals.fields.matrices import Vector, dot
 from dideals.lie.determining.prolongation import Determining
 from dideals.lie.generators.appearance import as_power, without_tangents, written
 from dideals.lie.reduction.tidying import tidy
+from dideals.symbolic.bridge.operators import Exporter
 from dideals.symbolic.bridge.rational_functions import Bridge
 from dideals.symbolic.differential_field.any_expressions import FormalField
 from dideals.symbolic.expressions import Expression
@@ -40,8 +41,7 @@ class Solved(NamedTuple):
         space, (((order, _), side),) = determining.space, determining.form.rules.items()
         x, jets, top = space.symbols[0], tuple(space.plain[k, 0] for k in range(order)), space.plain[order, 0]
         given = space.flattened(sympy.Add(*equations))
-        powers = (each for each in sympy.ordered(_radicals(given)) if not each.base.is_Atom)
-        roots = list(dict.fromkeys(each.base ** sympy.Rational(1, each.exp.q) for each in powers))
+        roots = _roots_in(given)
         if roots and len(equations) == 1 and not determining.region:
             slope = given.diff(top)
             if slope != 0 and not slope.has(top) and not sympy.Tuple(*roots).has(top):
@@ -57,20 +57,28 @@ class Solved(NamedTuple):
         return self.x, self.jets[0]
 
 
-def _radicals(function: Expression) -> set[Expression]:
+def radicals(function: Expression) -> set[Expression]:
     return {each for each in function.atoms(sympy.Pow) if each.exp.is_Rational and not each.exp.is_Integer}
+
+
+def _roots_in(function: Expression) -> list[Expression]:
+    """Those that a field may split. The root in a definite integral is taken at the upper limit."""
+    limits = (each.limits[-1] for each in function.atoms(sympy.Integral))
+    ends = {each[0]: each[2] for each in limits if len(each) == 3}
+    powers = (each for each in sympy.ordered(radicals(function)) if not each.base.is_Atom)
+    return list(dict.fromkeys(each.base.xreplace(ends) ** sympy.Rational(1, each.exp.q) for each in powers))
 
 
 def _joined(function: Expression, roots: Mapping[Expression, Expression]) -> Expression:
     """With each root for the product that is its value, where that leaves no more roots than before."""
     for root, value in roots.items():
         value, unit = tidy(value), root.exp
-        own = [p for p in sympy.ordered(_radicals(value)) if p.exp % 1 == unit and not p.is_number]
-        if own and value != root and (parts := {p for p in _radicals(function) if p.base == own[0].base}):
+        own = [p for p in sympy.ordered(radicals(value)) if p.exp % 1 == unit and not p.is_number]
+        if own and value != root and (parts := {p for p in radicals(function) if p.base == own[0].base}):
             image = root * own[0].base ** unit / value
             if all((p.exp / unit).is_Integer for p in parts):
                 other = tidy(function.xreplace({p: image ** (p.exp / unit) for p in parts}))
-                if len({p.base for p in _radicals(other)}) <= len({p.base for p in _radicals(function)}):
+                if len({p.base for p in radicals(other)}) <= len({p.base for p in radicals(function)}):
                     function = other
     return function
 
@@ -86,8 +94,9 @@ class ScalarJets:
     def __init__(self, equation: Solved, functions: Sequence[Expression] = ()) -> None:
         symbols, self.order = [equation.x, *equation.jets], len(equation.jets)
         self.names = [f"j{k}'" for k in range(len(symbols))]
+        roots = list(dict.fromkeys([*equation.roots, *_roots_in(sympy.Tuple(*functions))]))
         self.formal = formal = FormalField(
-            [*equation.meanings.values(), *equation.roots, *functions],
+            [*equation.meanings.values(), *roots, *functions],
             dict(zip(symbols, self.names, strict=True)),
             self.order + 1,
         )
@@ -97,11 +106,15 @@ class ScalarJets:
         )
         meanings = {name: as_power(each) for name, each in formal.meanings.items()}
         self._bridge, self._slope = Bridge(symbols, self.names, meanings), self.field.symbol(self.names[2])
-        pairs = zip(equation.roots, formal.values[len(equation.meanings) :], strict=False)
+        pairs = zip(roots, formal.values[len(equation.meanings) :], strict=False)
         self._roots = {root: written(value, self._bridge) for root, value in pairs}
 
     def written(self, value: RationalFunction) -> Expression:
         return _joined(written(value, self._bridge), self._roots)
+
+    def expanded(self, polynomial: Polynomial) -> Expression:
+        """Quicker than `written`, and not meant to be read."""
+        return Exporter(self.field, self._bridge.meanings).polynomial(polynomial)
 
     def partial(self, value: RationalFunction, place: int) -> RationalFunction:
         """By x, y, y′, … for the places 0, 1, 2, …."""
