@@ -41,7 +41,9 @@ class LinearMap(NamedTuple):
     @property
     def cost(self) -> tuple[bool, bool, int]:
         pair, rest = sympy.Tuple(self.t, self.u), sympy.Tuple(self.side, *self.weights)
-        size = WEIGHT * (_length(self.t) + _length(self.u)) + sum(_length(each) + WEIGHT for each in rest if each)
+        size = WEIGHT * (_length(self.t) + _length(self.u)) + sum(
+            _length(each) + WEIGHT for each in rest if each
+        )
         return pair.has(sympy.I) or rest.has(sympy.I), self.is_hard, size
 
 
