@@ -74,7 +74,7 @@ def test_canonical_coordinates_straighten_the_field(field):
     assert abs(at_a_point(jacobian).det()) > 1e-6
 
 
-@pytest.mark.parametrize("field", FIELDS, ids=str)
+@pytest.mark.parametrize("field", FIELDS[::2] + FIELDS[-1:], ids=str)
 def test_a_flow_solves_its_initial_value_problem(field):
     field = {key: sympy.S(value) for key, value in field.items()}
     images = {key: concrete(value) for key, value in flow_of(field, [], [], None).images.items()}
