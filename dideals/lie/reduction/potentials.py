@@ -39,7 +39,13 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
         return constant * variable
     if is_rational(rest, [variable]) or rest.count_ops() <= LONGEST:
         with _modestly():
-            found = _in_a_power(rest, variable) or one_forms.analytic(integrate(rest, variable), [variable])
+            # The integrator reads no derivative by another variable.
+            calls = rest.atoms(sympy.Derivative, sympy.Subs)
+            marks = {each: sympy.Dummy() for each in sympy.ordered(calls) if not each.has(variable)}
+            found = _in_a_power(rest, variable) or one_forms.analytic(
+                integrate(rest.xreplace(marks), variable), [variable]
+            )
+            found = found.xreplace({mark: each for each, mark in marks.items()})
             if not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
                 return sympy.Add(*(constant * term for term in sympy.Add.make_args(found)))
     return constant * sympy.Integral(rest, variable)

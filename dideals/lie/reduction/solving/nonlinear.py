@@ -10,7 +10,7 @@ import sympy
 from dideals.errors import NoClosedForm, Unsupported
 from dideals.lie.reduction.groups.short_forms import FreshNames
 from dideals.lie.reduction.isolating.isolation import candidates
-from dideals.lie.reduction.isolating.lowest_terms import factored, shortest
+from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.solving.initial_conditions import fitted
 from dideals.lie.reduction.solving.method_choice import solve
 from dideals.lie.reduction.solving.solution_curves import (
@@ -43,7 +43,10 @@ def nonlinear_solution(
         if conditions:
             general, is_unique = fitted(ode, conditions)
         else:
-            curves = [known for each in solve(ode) if (known := proved(ode, each)) is not None]
+            curves = solve(ode)
+            if [count for _, count in factors_of(ode.expression)[1]] != [1]:
+                # They are proved for a factor, and may make a denominator zero.
+                curves = [known for each in curves if (known := proved(ode, each)) is not None]
             general = [each for each in curves if is_general(ode, each)]
             if not general:
                 raise Stuck(ode)

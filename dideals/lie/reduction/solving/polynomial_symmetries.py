@@ -130,4 +130,5 @@ def by_products(f: Expression, below: Expression, x: Expression, y: Expression) 
     table = _Columns([*rates, below.diff(x) + above.diff(y)], x, y)
     for relation in table.relations(table.polynomials):
         if (scale := relation.pop(len(bases), 0)) != 0:
-            yield below * sympy.Mul(*(bases[k] ** factored(each / scale) for k, each in relation.items()))
+            powers = ((*bases[k].as_base_exp(), factored(each / scale)) for k, each in relation.items())
+            yield below * sympy.Mul(*(base ** (own * power) for base, own, power in powers))
