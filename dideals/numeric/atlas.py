@@ -13,7 +13,7 @@ from dideals.numeric.accuracy import magnitude
 from dideals.numeric.given_numbers import Number
 from dideals.numeric.stepping.continuation import along
 from dideals.numeric.stepping.exact_equation import ExactEquation
-from dideals.numeric.stepping.step_matrices import Expansion, Solutions
+from dideals.numeric.stepping.step_matrices import Expansion, OnDisk
 from dideals.numeric.stepping.subdivision import disk, rounded
 from dideals.symbolic.proofs import balls
 from dideals.symbolic.proofs.balls import Ball, acb, arb
@@ -56,7 +56,7 @@ class _Patch(NamedTuple):
     ball: Ball
     near: complex
     radius: float
-    solutions: Solutions
+    solutions: OnDisk
     states: Ball
     cuts: list[_Cut]
 

@@ -71,7 +71,7 @@ class Expansion:
             is_real = self._is_real and place.imag.is_zero()
             return _in_x(self.step, _widened(values, self._errors, is_real), self._bits)
 
-    def solutions(self, states: Ball) -> Solutions:
+    def solutions(self, states: Ball) -> OnDisk:
         """Those whose states at the centre are these columns. A system has them row by row."""
         rank = self.step.equation.rank
         with balls.precision(self._bits):
@@ -87,10 +87,10 @@ class Expansion:
                 spread = acb(error, 0 if is_real else error)
                 found.append((polynomial + spread, acb(0, error) if is_real else None))
         with balls.precision(self.point_bits):
-            return Solutions(found, acb(*self.step.centre), 1 / acb(*self.step.step), self.point_bits)
+            return OnDisk(found, acb(*self.step.centre), 1 / acb(*self.step.step), self.point_bits)
 
 
-class Solutions(NamedTuple):
+class OnDisk(NamedTuple):
     """Polynomials in t = (x − `centre`)·`scale` that hold some solutions on the unit disk.
 
     A real one holds its solution at real points; elsewhere, what comes with it must be added.
