@@ -11,9 +11,11 @@ rising factorial; the system says how neighbouring coefficients are related.
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Sequence
 from itertools import combinations
+from operator import mul
 
 from dideals.bounds import enforce
 from dideals.errors import InvalidInput
@@ -72,26 +74,41 @@ def _system(equations: str | list[str], **values: ValueLike) -> Ideal:
     return system.subs(given) if given else system
 
 
+def _equation(
+    variables: Sequence[str], above: Sequence[_Rising], below: Sequence[_Rising], step: Sequence[int]
+) -> str:
+    """Horn's equation Q(θ − s) − xˢ·P(θ), where the step s in the indices multiplies a term by P/Q."""
+    own = [("1", [int(each == variable) for each in variables]) for variable in variables]
+    power = "*".join(f"{variable}^({each})" for variable, each in zip(variables, step, strict=True) if each)
+    left, right = ["1"], [power]
+    for factorials, is_above in ((above, True), ([*own, *below], False)):
+        for name, weights in factorials:
+            base = name + "".join(f" + ({w})*T{v}" for w, v in zip(weights, variables, strict=True) if w)
+            length = sum(map(mul, weights, step))
+            offsets = range(min(length, 0), max(length, 0))
+            if (length > 0) == is_above:
+                right += [f"({base} + ({k}))" for k in offsets]
+            else:
+                left += [f"({base} + ({k - length}))" for k in offsets]
+    return f"(1/({power}))*({'*'.join(left)} - {'*'.join(right)})"
+
+
 def _equations(variables: Sequence[str], above: Sequence[_Rising], below: Sequence[_Rising]) -> list[str]:
-    """Horn's equations: a step in the index of x multiplies a term by P/Q, so Q(θ − 1) − x·P(θ) is one."""
-    equations = []
-    for index, variable in enumerate(variables):
-        left, right = [f"T{variable}"], [variable]
-        for factorials, is_above in ((above, True), (below, False)):
-            for name, weights in factorials:
-                base = name + "".join(f" + ({w})*T{v}" for w, v in zip(weights, variables, strict=True) if w)
-                step = weights[index]
-                offsets = range(min(step, 0), max(step, 0))
-                if (step > 0) == is_above:
-                    right += [f"({base} + ({k}))" for k in offsets]
-                else:
-                    left += [f"({base} + ({k - step}))" for k in offsets]
-        equations.append(f"(1/{variable})*({'*'.join(left)} - {'*'.join(right)})")
-    return equations
+    steps = ([int(each == variable) for each in variables] for variable in variables)
+    return [_equation(variables, above, below, step) for step in steps]
 
 
 def _double(above: dict[str, Sequence[int]], below: dict[str, Sequence[int]], **values: ValueLike) -> Ideal:
-    return _system(_equations("xy", list(above.items()), list(below.items())), **values)
+    series = "xy", list(above.items()), list(below.items())
+    equations = _equations(*series)
+    system = _system(equations, **values)
+    # Where two factorials cancel in a term's ratios, as in F1 with c = a + 1, a step that keeps both
+    # no longer follows from the others.
+    weights = [*above.values(), *below.values()]
+    steps = [step for step in ((1, -1), (1, 1)) if sum(not sum(map(mul, each, step)) for each in weights) > 1]
+    if steps and any(name != value for name, value in values.items()) and system.rank == math.inf:
+        return _system([*equations, *(_equation(*series, step) for step in steps)], **values)
+    return system
 
 
 def appell_f1(a: ValueLike = "a", b1: ValueLike = "b1", b2: ValueLike = "b2", c: ValueLike = "c") -> Ideal:

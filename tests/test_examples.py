@@ -139,3 +139,18 @@ def test_parameters_are_put_in_at_once():
 def test_bad_arguments(call, cause):
     with pytest.raises(dideals.InvalidInput, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("appell_f1", ("1/2", "1/3", "1/5", "3/2")),
+        ("humbert_phi1", ("1/2", "1/3", "3/2")),
+        ("horn_g1", ("1/5", "1/3", "2/3")),
+        ("horn_g2", ("1/5", "1/7", "1/3", "2/3")),
+    ],
+)
+def test_the_rank_stays_where_two_factorials_cancel(name, values):
+    (rank, coefficient), system = SERIES[name], getattr(examples, name)(*values)
+    assert system.rank == rank
+    assert kills(system, lambda m, n: coefficient(m, n, *map(Fraction, values)))
