@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 
 from dideals import bounds
 from dideals.control import Options, controlled
-from dideals.errors import InvalidInput, LimitExceeded, NoClosedForm, NotFiniteRank, Undecided, Unsupported
+from dideals.errors import InvalidInput, LimitExceeded, NoClosedForm, NotFiniteRank, Unsupported
 from dideals.fields.matrices import Matrix
 from dideals.groebner.ideal import Ideal
 from dideals.groebner.presentation import Presentation
@@ -28,7 +28,9 @@ from dideals.lie.determining.jet_space import Inconsistent
 from dideals.lie.determining.prolongation import ATTEMPTS, Determining, determining_system
 from dideals.lie.determining.signs import regions, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
+from dideals.lie.optimal.chosen_basis import Basis, closed_basis, is_real, real_basis
 from dideals.lie.optimal.optimal_system import OptimalSystem, optimal_system_of
+from dideals.lie.optimal.real_constants import radicands
 from dideals.lie.reduction.groups.field_invariants import Invariants, invariants_of
 from dideals.lie.reduction.groups.flows import Flow, flow_of
 from dideals.lie.reduction.groups.order_reduction import lowered
@@ -280,7 +282,7 @@ class Symmetries:
         """The real subalgebras of dimension 1 up to the adjoint action, with the table of that action.
 
         The algebra is spanned by the given generators, or else by the finite part of `generators()`.
-        Raises Undecided where the method cannot finish, and Unsupported for complex structure constants.
+        Raises Undecided where the method cannot finish, and Unsupported where no real basis is known.
 
         >>> print(symmetries("y'' = y^2").optimal_system())
         Optimal system: complete, and free of repeats
@@ -290,22 +292,24 @@ class Symmetries:
         if isinstance(generators, str | dict) or not isinstance(generators, Iterable | None):
             raise InvalidInput("give a list of generators")
         is_part = generators is None and self.dimension == math.inf
+        whole = sympy.Tuple(*self.equations)
 
-        def work() -> OptimalSystem:
+        def chosen() -> Basis:
             basis = self.generators().finite if generators is None else list(map(self._read, generators))
             if generators is not None:
                 self._require_symmetries(basis)
-            try:
-                table = self.commutator_table(basis)
-            except InvalidInput as error:
-                if not is_part:
-                    raise
-                raise Undecided(
-                    f"the algebra is infinite, and in its finite part {error}: give those of a subalgebra"
-                ) from None
-            whole = sympy.Tuple(*self.equations)
+            if not is_real(basis) and radicands(whole, self.coordinates) is not None:
+                if generators is not None or is_part:
+                    raise Unsupported("the generators are written with complex numbers: give real ones")
+                return real_basis(basis, self._determining)
+            if is_part:
+                return closed_basis(self.generators(), self._determining, self.commutator_table)
+            return Basis(basis, self.commutator_table(basis))
+
+        def work() -> OptimalSystem:
             taken = (each.name for each in whole.free_symbols | whole.atoms(AppliedUndef))
-            return optimal_system_of(basis, table, taken, is_part)
+            assumptions = self.assumptions if generators is None else ()
+            return optimal_system_of(chosen(), taken, is_part, assumptions, self.region)
 
         return controlled(work, options)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations, islice
 
@@ -17,7 +17,7 @@ from dideals.lie.determining.basepoint import small_points
 from dideals.lie.generators.verification import is_nonzero
 from dideals.ore.write.text import for_notebook
 from dideals.symbolic.bridge.operators import Exporter
-from dideals.symbolic.bridge.rational_functions import read
+from dideals.symbolic.bridge.rational_functions import Bridge, read
 from dideals.symbolic.differential_field.any_expressions import FormalField
 from dideals.symbolic.expressions import Expression, substituted
 
@@ -121,6 +121,16 @@ def _by_coefficients(formal: FormalField, fields: Matrix, brackets: Matrix) -> l
 
 def _at_a_point(basis: Sequence[VectorField], pairs: Pairs, system: Presentation) -> list[Weights]:
     """A symmetry is fixed by its parametric derivatives at a point where the basis has full rank."""
+    for _, bridge, there in initial_values(basis, pairs, system):
+        weights = matrices.transpose([row[len(basis) :] for row in matrices.echelon(there)[0]])
+        return [list(map(bridge.out, own)) for own in weights]
+    raise Undecided("no point was found at which the generators are finite and independent")
+
+
+def initial_values(
+    basis: Sequence[VectorField], pairs: Pairs, system: Presentation
+) -> Iterator[tuple[dict[Expression, Expression], Bridge, Matrix]]:
+    """Points where the basis has full rank, with the parametric derivatives of it and of the commutators."""
     size, terms = len(basis), system.parametric
     formal, fields, brackets = _brackets(basis, pairs, 1 + max(sum(term[:-1]) for term in terms))
     jets = [[formal.jet(value, system.algebra.variables) for value in each] for each in (*fields, *brackets)]
@@ -141,9 +151,7 @@ def _at_a_point(basis: Sequence[VectorField], pairs: Pairs, system: Presentation
             minor = matrices.determinant(field, [row[:size] for row in there])
             common = field.whole(field.clear(matrices.flatten(there))[1])
             if is_nonzero(minor, bridge.meanings) and is_nonzero(common, bridge.meanings):
-                weights = matrices.transpose([row[size:] for row in matrices.echelon(there)[0]])
-                return [list(map(bridge.out, own)) for own in weights]
-    raise Undecided("no point was found at which the generators are finite and independent")
+                yield point, bridge, there
 
 
 def _value(function: Expression, point: dict[Expression, Expression]) -> Expression:

@@ -6,6 +6,7 @@ Leibniz's rule and reduction (Reid, European Journal of Applied Mathematics 2, 1
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import combinations, islice, product
 from math import comb, prod
 from typing import NamedTuple
@@ -55,8 +56,10 @@ class Structure(NamedTuple):
         return sum((row[k] for k, row in enumerate(self.constants[index])), self.field.zero)
 
 
-def structure_of(determining: Determining) -> Structure:
-    """The constants in the basis that is dual to the parametric derivatives at a base point."""
+def structure_of(
+    determining: Determining, at: Callable[[list[Terms]], tuple[Field, list[Terms]]] | None = None
+) -> Structure:
+    """The constants in the basis dual to the parametric derivatives at a base point, which `at` may set."""
     system = determining.system
     algebra, free = system.algebra, system.parametric
     products = [_leibniz(determining, term) for term in free]
@@ -64,7 +67,7 @@ def structure_of(determining: Determining) -> Structure:
     needed = {raised(term, index) for term in free for index in range(algebra.size)}
     terms = sorted(needed.union(term for own in products for _, *pair in own for term in pair))
     forms = [system.reducer.normal_form({term: algebra.field.one}) for term in terms]
-    field, images = _at_base_point(determining, forms)
+    field, images = at(forms) if at else _at_base_point(determining, forms)
     place = {term: k for k, term in enumerate(free)}
     values = {
         term: [(place[key], value) for key, value in image.items()]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, count
+from math import gcd, lcm
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -14,8 +15,9 @@ from dideals.errors import InvalidInput
 from dideals.lie.algebra.commutators import CommutatorTable
 from dideals.lie.algebra.vectors import VectorField, combination, text_of
 from dideals.lie.optimal.adjoint_table import AdjointTable, adjoint_table
+from dideals.lie.optimal.chosen_basis import Basis, combined
 from dideals.lie.optimal.joining import NormalForm
-from dideals.lie.optimal.real_constants import real_structure
+from dideals.lie.optimal.real_constants import radicands, real_structure, sign_of
 from dideals.lie.optimal.stabilisers import normal_forms
 from dideals.ore.stored import Data, Json, entry_of, items_of, require, typed
 from dideals.ore.write.text import for_notebook, stacked, with_commands
@@ -49,10 +51,7 @@ def _listed(conditions: Iterable[Expression], latex: bool) -> str:
 def _member(generators: Sequence[VectorField], *parts: Iterable[Expression]) -> Representative:
     found = Representative()
     found.coefficients, found.parameters, found.conditions = map(tuple, parts)
-    for key in generators[0]:
-        found[key] = sympy.Add(
-            *(c * each[key] for c, each in zip(found.coefficients, generators, strict=True))
-        )
+    found.update(combined(found.coefficients, generators))
     return found
 
 
@@ -60,25 +59,23 @@ class OptimalSystem(list[Representative]):
     """Each element of the span of the `generators` is conjugate to a multiple of a member of this list.
 
     If `is_proved_distinct`, it is so for just one member and one value of its parameters; False proves
-    nothing. `assumptions` holds expressions in the equation's parameters that were taken to be non-zero.
+    nothing. `assumptions` holds expressions in the equation's parameters that were taken to be non-zero,
+    and `region` those taken to be positive.
     `is_finite_part` tells that the generators are only the finite part of an infinite algebra.
     """
 
     def __init__(
         self,
         members: Iterable[Representative],
-        generators: Iterable[VectorField],
-        commutators: CommutatorTable,
+        basis: Basis,
         assumptions: Iterable[Expression],
+        region: Iterable[Expression],
         is_proved_distinct: bool,
         is_finite_part: bool,
     ) -> None:
         super().__init__(members)
-        self.generators, self.commutator_table, self.assumptions = (
-            tuple(generators),
-            commutators,
-            tuple(assumptions),
-        )
+        self.generators, self.commutator_table = tuple(basis.generators), basis.commutators
+        self.assumptions, self.region, self._is_new_basis = tuple(assumptions), tuple(region), basis.is_new
         self.is_proved_distinct, self.is_finite_part = is_proved_distinct, is_finite_part
 
     @cached_property
@@ -94,9 +91,14 @@ class OptimalSystem(list[Representative]):
         part = " of the finite part" if self.is_finite_part else ""
         repeats = "and free of repeats" if self.is_proved_distinct else "but not proved free of repeats"
         lines = [words(f"Optimal system{part}: complete, {repeats}")]
-        if self.assumptions:
-            unequal = (sympy.Ne(each, 0, evaluate=False) for each in self.assumptions)
-            lines.append(words("Assuming ") + _listed(unequal, latex))
+        conditions = [sympy.Gt(each, 0, evaluate=False) for each in self.region]
+        conditions += [sympy.Ne(each, 0, evaluate=False) for each in self.assumptions]
+        if conditions:
+            lines.append(words("Assuming ") + _listed(conditions, latex))
+        if self.is_finite_part and not self.generators:
+            lines.append(words("The finite part is zero: give the generators of a subalgebra"))
+        for k, each in enumerate(self.generators if self._is_new_basis else (), 1):
+            lines.append(words("With ") + (f"X_{{{k}}} = {each.latex()}" if latex else f"X{k} = {each}"))
         return lines + [member.combination(latex) for member in self]
 
     def __repr__(self) -> str:
@@ -121,21 +123,27 @@ def _unused(wanted: Sequence[str], taken: Collection[str]) -> Iterator[Expressio
 
 
 def optimal_system_of(
-    generators: Sequence[VectorField],
-    commutators: CommutatorTable,
-    taken: Iterable[str],
-    is_finite_part: bool,
+    basis: Basis,
+    taken: Iterable[str] = (),
+    is_finite_part: bool = False,
+    assumptions: Iterable[Expression] = (),
+    region: Iterable[Expression] = (),
 ) -> OptimalSystem:
-    """The free parameters get none of the names that are `taken`."""
+    """Free parameters avoid the names that are `taken`. The last two arguments are the symmetries' own."""
+    generators, commutators, _ = basis
     if not generators:
-        return OptimalSystem([], [], commutators, [], True, is_finite_part)
+        return OptimalSystem([], basis, assumptions, region, True, is_finite_part)
     if not all(any(value != 0 for value in each.values()) for each in generators):
         raise InvalidInput("the generators are linearly dependent: one is zero")
-    forms, is_distinct, reals = normal_forms(*real_structure(commutators.constants))
+    parts = [*(each.values() for each in generators), *chain.from_iterable(commutators.constants)]
+    roots = (radicands(part, generators[0]) or () for part in parts)
+    positive = sorted(set(region).union(*roots), key=sympy.default_sort_key)
+    forms, is_distinct, reals = normal_forms(*real_structure(commutators.constants, positive))
     names = _names(generators, commutators).union(taken)
-    members = (_member(generators, *parts) for form in forms if (parts := _exported(form, names)))
-    assumptions = sorted(reals.assumptions, key=sympy.default_sort_key)
-    return OptimalSystem(members, generators, commutators, assumptions, is_distinct, is_finite_part)
+    members = (_member(generators, *own) for form in forms if (own := _exported(form, names)))
+    nonzero = sorted(reals.assumptions.union(assumptions), key=sympy.default_sort_key)
+    nonzero = [e for k, e in enumerate(nonzero) if -e not in nonzero[:k] and not sign_of(e, positive)]
+    return OptimalSystem(members, basis, nonzero, positive, is_distinct, is_finite_part)
 
 
 def _exported(form: NormalForm, taken: Collection[str]) -> tuple[list[Expression], ...] | None:
@@ -156,8 +164,13 @@ def _exported(form: NormalForm, taken: Collection[str]) -> tuple[list[Expression
         conditions += [out(radius) >= 1, out(radius) < sympy.exp(sympy.pi * sympy.sqrt(out(square)))]
     if any(each is sympy.false for each in conditions):
         return None
+    coefficients = list(map(out, point))
+    if all(each.is_Rational for each in coefficients):
+        divisor = sympy.Rational(gcd(*(c.p for c in coefficients)), lcm(*(c.q for c in coefficients)))
+        divisor *= sympy.sign(next(filter(None, coefficients)))
+        coefficients = [each / divisor for each in coefficients]
     return (
-        list(map(out, point)),
+        coefficients,
         list(symbols.values()),
         [each for each in conditions if each is not sympy.true],
     )
@@ -177,6 +190,8 @@ def write_optimal(value: OptimalSystem, write: Callable[[object], Json]) -> Data
         "generators": list(map(write, value.generators)),
         "commutators": [list(map(trees, rows)) for rows in value.commutator_table.constants],
         "assumptions": trees(value.assumptions),
+        "region": trees(value.region),
+        "new basis": value._is_new_basis,
         "distinct": value.is_proved_distinct,
         "finite part": value.is_finite_part,
     }
@@ -207,6 +222,7 @@ def read_optimal(data: Data, read: Callable[[Json], object]) -> OptimalSystem:
         )
         for entry in entries
     ]
-    assumptions = expressions(data.get("assumptions"), sympy.Expr)
+    assumptions, region = (expressions(data.get(key), sympy.Expr) for key in ("assumptions", "region"))
+    basis = Basis(generators, commutators, entry_of(data, "new basis", bool))
     flags = entry_of(data, "distinct", bool), entry_of(data, "finite part", bool)
-    return OptimalSystem(members, generators, commutators, assumptions, *flags)
+    return OptimalSystem(members, basis, assumptions, region, *flags)

@@ -43,8 +43,13 @@ def rays_of(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[R
     if size == 1:
         return unit, [Ray(unit[0], True)]
     form = _form(algebra, stratum)
-    if form is None or (axes := _axes(form, unit)) is None:
+    if form is None or (axes := _axes(form, unit, stratum)) is None:
         return None
+    # The form's factor is arbitrary, so its sign must not be asked for.
+    if _is_generic(factor := _product(form, axes[0], axes[0]), stratum):
+        stratum.require(factor)
+        form = matrices.scale(factor.inverse(), form)
+        axes = _axes(form, unit, stratum) or axes
     signs = [stratum.sign(_product(form, axis, axis)) for axis in axes]
     stratum.require_finite(matrices.flatten(axes))
     fewer = min(signs.count(1), signs.count(-1))
@@ -77,7 +82,9 @@ def rays_of(algebra: Sequence[Matrix], stratum: Stratum) -> tuple[Matrix, list[R
             for v in (*_short(unit), *axes)
             if _has_sign(form, v, sign, stratum) or v is axes[signs.index(sign)]
         )
-        others = _axes(form, [vector, *unit]) or []
+        if stratum.reals.is_number(lead := next(filter(None, vector))):
+            (vector,) = matrices.scale(lead.inverse(), [vector])
+        others = _axes(form, [vector, *unit], stratum) or []
         stratum.require_finite(matrices.flatten(others))
         partner = next((v for v in others[1:] if stratum.sign(_product(form, v, v)) == sign), None)
         flip = rotation(vector, partner) if partner else None
@@ -97,6 +104,11 @@ def _product(form: Matrix, first: Vector, second: Vector) -> RationalFunction:
     return matrices.dot(matrices.combine(first, form), second)
 
 
+def _is_generic(value: RationalFunction, stratum: Stratum) -> bool:
+    """Whether it depends on the equation's parameters alone."""
+    return not stratum.reals.is_number(value) and not stratum.reals.parameters(value)
+
+
 def _has_sign(form: Matrix, vector: Vector, sign: int, stratum: Stratum) -> bool:
     value = _product(form, vector, vector)
     return stratum.reals.is_number(value) and stratum.reals.sign(value) == sign
@@ -108,13 +120,18 @@ def _short(basis: Matrix) -> Iterator[Vector]:
         yield from (*matrices.add([first], [second]), *matrices.subtract([first], [second]))
 
 
-def _axes(form: Matrix, spanning: Matrix) -> Matrix | None:
+def _axes(form: Matrix, spanning: Matrix, stratum: Stratum) -> Matrix | None:
     """An orthogonal basis, which starts with the first vector unless that is null. None if degenerate."""
     found: Matrix = []
     while len(found) < len(form):
         axis = next((v for v in _short(spanning) if _product(form, v, v)), None)
         if axis is None:
             return None
+        if axis not in spanning:
+            # All are null. The sign of the sum of two is ours to choose.
+            pair = next(each for each in combinations(spanning, 2) if _product(form, *each))
+            if _is_generic(value := _product(form, *pair), stratum):
+                axis = matrices.combine([value.field.one, value.inverse()], list(pair))
         found.append(axis)
         shadows = [[_product(form, v, axis) / _product(form, axis, axis)] for v in spanning]
         spanning = matrices.subtract(spanning, matrices.multiply(shadows, [axis]))

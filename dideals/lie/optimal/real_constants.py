@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import sympy
 from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
 
 from dideals.errors import Undecided, Unsupported
 from dideals.fields import extension, polynomials
@@ -31,12 +32,20 @@ class Extended(Exception):
 class Reals:
     """`free` names the parameters of families. Other symbols are the equation's: real, and generic.
 
-    `assumptions` collects the polynomials in those that were taken to be non-zero.
+    `assumptions` collects the polynomials in those that were taken to be non-zero. Those in `region` are
+    known to be positive.
     """
 
-    def __init__(self, field: Field, meanings: Mapping[str, Expression], free: Sequence[str]) -> None:
+    def __init__(
+        self,
+        field: Field,
+        meanings: Mapping[str, Expression],
+        free: Sequence[str],
+        region: Sequence[Expression],
+    ) -> None:
         self.field, self.free = field.with_symbols(UNKNOWN, *free), tuple(free)
         self.exporter = Exporter(self.field, meanings)
+        self.region = region
         self.assumptions: set[Expression] = set()
         self._signs: dict[RationalFunction, int | None] = {}
 
@@ -46,7 +55,7 @@ class Reals:
 
     def is_number(self, value: RationalFunction) -> bool:
         return value.rational() is not None or all(
-            name not in self.free and self.exporter.meaning(name).is_number for name in value.names()
+            name not in self.free and not self.exporter.meaning(name).free_symbols for name in value.names()
         )
 
     def _is_algebraic(self, value: RationalFunction) -> bool:
@@ -66,7 +75,7 @@ class Reals:
         if (rational := constant.rational()) is not None:
             return int(rational > 0) - int(rational < 0)
         if constant not in self._signs:
-            self._signs[constant] = _sign(self.exporter.factored(constant))
+            self._signs[constant] = sign_of(self.exporter.factored(constant), self.region)
         return self._signs[constant]
 
     def generic_sign(self, constant: RationalFunction) -> int | None:
@@ -123,23 +132,57 @@ class Reals:
     def _extended(self, field: Field, meaning: Expression) -> Exception:
         if field.degree > LARGEST_DEGREE:
             return Undecided(f"the optimal system needs real algebraic numbers of degree {field.degree}")
-        return Extended(Reals(field, self.exporter.meanings | {field.tower[-1].name: meaning}, self.free))
+        return Extended(
+            Reals(field, self.exporter.meanings | {field.tower[-1].name: meaning}, self.free, self.region)
+        )
 
 
-def real_structure(constants: Sequence[Sequence[Sequence[Expression]]]) -> tuple[list[Matrix], Reals]:
+def real_structure(
+    constants: Sequence[Sequence[Sequence[Expression]]], region: Sequence[Expression] = ()
+) -> tuple[list[Matrix], Reals]:
     """Structure constants in one field. Raises Unsupported unless they are real."""
     size = len(constants)
     bridge, values = read([sympy.S.One, *(value for rows in constants for row in rows for value in row)], [])
-    reals = Reals(values[0].field, bridge.meanings, [f"%p{k}" for k in range(size)])
+    reals = Reals(values[0].field, bridge.meanings, [f"%p{k}" for k in range(size)], region)
     for meaning in map(reals.exporter.meaning, values[0].field.names):
-        if not (meaning.is_real if meaning.is_number else meaning.is_real is not False):
+        if not (meaning.is_real is not False if meaning.free_symbols else _is_real_number(meaning)):
             raise Unsupported(f"an optimal system needs real structure constants, and these hold {meaning}")
     entries = map(reals.field, values[1:])
     return [[[next(entries) for _ in row] for row in rows] for rows in constants], reals
 
 
-def _sign(value: Expression) -> int | None:
-    if not value.is_number:
+def _is_real_number(value: Expression) -> bool:
+    if isinstance(value, sympy.hyper) and all(
+        each.is_real for each in (*value.ap, *value.bq, value.argument)
+    ):
+        return bool(value.argument < value.radius_of_convergence)
+    return bool(value.is_real)
+
+
+def radicands(values: Iterable[Expression], coordinates: Collection[Expression]) -> set[Expression] | None:
+    """The constants under roots and logarithms, which must be positive. None if a constant is not real."""
+    whole, found = sympy.Tuple(*values), set()
+    parameters = whole.free_symbols.difference(coordinates)
+    for part in (walk := sympy.preorder_traversal(whole)):
+        if isinstance(part, sympy.re | sympy.im) and part.is_number:
+            walk.skip()
+        elif part is sympy.I or (isinstance(part, sympy.CRootOf) and not part.is_real):
+            return None
+        elif isinstance(part, sympy.log) or (part.is_Pow and not part.exp.is_integer):
+            found.add(part.args[0])
+    signs = {base: sign_of(base) for base in found if base.free_symbols <= parameters}
+    if -1 in signs.values() or any(-base in signs for base in signs):
+        return None
+    return {base for base, sign in signs.items() if sign is None}
+
+
+def sign_of(value: Expression, region: Sequence[Expression] = ()) -> int | None:
+    """For real parameters that make each expression in the region positive. None if that does not tell."""
+    if value.has(AppliedUndef):
+        return None
+    if value.free_symbols:
+        pairs = (each.as_coeff_Mul() for each in region)
+        value = value.xreplace({rest: sympy.Dummy(positive=True) / factor for factor, rest in pairs})
         plain = (each for each in value.free_symbols if not each.is_real)
         value = value.xreplace({each: sympy.Dummy(real=True) for each in plain})
         return 1 if value.is_positive else -1 if value.is_negative else None

@@ -189,7 +189,9 @@ def _step(branch: Branch) -> Iterator[Branch]:
         # The centre is the only fixed point, so each component keeps it.
         branch = branch.moved(centre)
         if orbits := rays_of(linear, stratum):
-            for ray in orbits[1]:
+            # On a line any step from the centre serves, and the one back to the old point is the shortest.
+            is_back = size == 1 and centre[0] and stratum.reals.is_number(centre[0])
+            for ray in [Ray([-centre[0]], True)] if is_back else orbits[1]:
                 yield from _along(branch, ray, orbits[0])
         else:
             yield _detour(branch, linear)

@@ -3,12 +3,13 @@
 import json
 import pickle
 from functools import cache
+from itertools import combinations
 
 import pytest
 import sympy
 
 import dideals
-from dideals import InvalidInput, Undecided
+from dideals import InvalidInput, Undecided, Unsupported
 
 symmetries = cache(dideals.symmetries)
 HEAT, BURGERS, KDV = "u_t = u_xx", "u_t = u_xx + u*u_x", "u_t + u*u_x + u_xxx = 0"
@@ -53,12 +54,61 @@ def test_a_subalgebra_is_checked():
 
 def test_free_parameters_avoid_the_names_of_the_equation():
     system = symmetries("u_t = (u^a*u_x)_x").optimal_system()
-    assert system.assumptions == (sympy.Symbol("a"),) and system[0].parameters == (sympy.Symbol("b"),)
+    assert system[0].parameters == (sympy.Symbol("b"),)
+    assert str(system).splitlines()[1] == "Assuming a != 0 and 3*a + 4 != 0"
 
 
-def test_a_cube_root_of_a_parameter_is_real():
-    system = symmetries("y''' + k*y = 0").optimal_system()
-    assert (len(system), system.assumptions, system.is_proved_distinct) == (7, (sympy.Symbol("k"),), True)
+@pytest.mark.parametrize(
+    ("equation", "size", "region"),
+    [("y''' + k*y = 0", 7, "k"), ("y'' + k*y = 1/y^3", 3, "k"), ("y'' - y/(k + 1) = 1/y^3", 3, "k + 1")],
+)
+def test_a_parameter_under_a_root_is_said_to_be_positive(equation, size, region):
+    system = symmetries(equation).optimal_system()
+    assert (len(system), system.region, system.is_proved_distinct) == (size, (sympy.S(region),), True)
+    assert str(system).splitlines()[1] == f"Assuming {region} > 0"
+
+
+def test_a_sign_that_does_not_matter_is_not_asked_for():
+    system, k = symmetries("u_t = k*u_xx").optimal_system(), sympy.Symbol("k")
+    assert (len(system), system.assumptions, system.region, system.is_proved_distinct) == (8, (k,), (), True)
+    # X1 + c*X6 is elliptic just if c*k > 0.
+    assert (system[1].coefficients[5] / system[1].coefficients[0] * k).is_positive
+
+
+def test_members_are_written_with_small_integers():
+    system = symmetries("u_tt - u_xx + sin(u) = 0").optimal_system()
+    assert [member.combination() for member in system] == ["X3", "X2", "X1", "X1 - X2", "X1 + X2"]
+
+
+def test_complex_generators_of_a_real_equation_are_made_real():
+    found = symmetries("y'' + (1 + 1/x^2)*y = 1/y^3")
+    assert sympy.Tuple(*found.generators()[0].values()).has(sympy.I)
+    system = found.optimal_system()
+    assert len(system) == 3 and "With X1 = " in str(system)
+    x, _ = found.coordinates
+    values = [each[x].evalf(subs={x: 2}) for each in system.generators]
+    slopes = [each[x].diff(x).evalf(subs={x: 2}) for each in system.generators]
+    assert all(abs(sympy.im(each)) < 1e-9 for each in values + slopes)
+    for i, j in combinations(range(3), 2):
+        expected = sum(c * v for c, v in zip(system.commutator_table.constants[i][j], values, strict=True))
+        assert abs(values[i] * slopes[j] - values[j] * slopes[i] - expected) < 1e-9
+
+
+def test_complex_generators_are_refused_elsewhere():
+    with pytest.raises(Unsupported, match="complex numbers"):
+        symmetries(KDV).optimal_system(["Dt + I*Dx"])
+
+
+@pytest.mark.parametrize("equation", ["u_t = u_xx + 1", "u_t = u_xx + u + exp(t)"])
+def test_the_finite_part_of_an_inhomogeneous_equation_is_closed(equation):
+    found = symmetries(equation)
+    system = found.optimal_system()
+    assert (len(system.generators), len(system), system.is_proved_distinct) == (6, 8, True)
+    assert all(map(found.is_symmetry, system.generators)) and "With X6 = " in str(system)
+
+
+def test_an_empty_finite_part_is_pointed_out():
+    assert "finite part is zero" in str(symmetries("u_xt = exp(u)").optimal_system())
 
 
 def test_orbits_with_no_quadratic_form_are_not_called_distinct():
@@ -76,7 +126,9 @@ def test_a_finite_part_that_is_no_algebra(monkeypatch):
         found.optimal_system()
 
 
-@pytest.mark.parametrize("equation", [HEAT, "y''' + y = 0", "u_t = (u^n*u_x)_x", "y'' = y^2 + x"])
+@pytest.mark.parametrize(
+    "equation", ["u_t = u_xx + 1", "y''' + k*y = 0", "u_t = (u^a*u_x)_x", "y'' = y^2 + x"]
+)
 def test_the_result_is_stored(equation):
     system = symmetries(equation).optimal_system()
     for copy in (pickle.loads(pickle.dumps(system)), dideals.from_json(dideals.to_json(system))):
@@ -85,7 +137,7 @@ def test_the_result_is_stored(equation):
         assert copy.adjoint_table == system.adjoint_table
 
 
-@pytest.mark.parametrize("key", ["members", "generators", "commutators", "assumptions", "distinct"])
+@pytest.mark.parametrize("key", ["members", "generators", "commutators", "assumptions", "region", "distinct"])
 def test_damaged_data_is_refused(key):
     data = json.loads(dideals.to_json(symmetries(KDV).optimal_system()))
     data["value"][key] = [{}]

@@ -11,6 +11,7 @@ import sympy
 from dideals import Undecided, Unsupported
 from dideals.lie.algebra.commutators import CommutatorTable
 from dideals.lie.algebra.vectors import VectorField
+from dideals.lie.optimal.chosen_basis import Basis
 from dideals.lie.optimal.optimal_system import optimal_system_of
 
 E = sympy.symbols("e1:11")
@@ -113,7 +114,7 @@ def disguised(matrices, source):
 def system_of(matrices):
     names = E[: len(matrices)]
     basis = [VectorField((key, sympy.S(int(key == name))) for key in names) for name in names]
-    return optimal_system_of(basis, CommutatorTable([each.tolist() for each in matrices], "X"), [], False)
+    return optimal_system_of(Basis(basis, CommutatorTable([each.tolist() for each in matrices], "X")))
 
 
 def exponential(matrix):
