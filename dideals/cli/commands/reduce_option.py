@@ -83,10 +83,10 @@ def report_of(found: Symmetries) -> Report:
         title, is_optimal = f"Reductions by each generator; no optimal system, since {error}", False
     else:
         rows = [row for member in system for row in _rows(found, member.combination(), member, member)]
-        title, is_optimal = (
-            "Reductions by an optimal system" + " of the finite part" * system.is_finite_part,
-            True,
-        )
+        title, is_optimal = "Reductions by an optimal system", True
+        title += " of the finite part" * system.is_finite_part
+        title += ", in a basis of its own" * (list(system.generators) != found.generators().finite)
+        title += "".join(f", where {each} > 0" for each in system.region)
     return [
         Section("is_optimal_system", is_optimal),
         Section("reductions", [row.record() for row in rows], title if rows else "No reductions", rows),
