@@ -56,8 +56,8 @@ def dsolve(
     """The general solution Eq(y(x), …), with constants C1, C2, …, as `sympy.dsolve` gives it.
 
     It takes one ODE, linear or not, or a list of linear equations with rational coefficients, for which it
-    returns a list. `ics` fixes constants. A nonlinear ODE may give a list of branches, or an implicit or a
-    parametric solution; the result's `lost` holds the solutions that a division may have lost.
+    returns a list. `ics` fixes constants. A nonlinear ODE may give a list of explicit, implicit or
+    parametric branches; the result's `lost` holds the solutions that a division may have lost.
     An equation may also be a text or an Operator. `ics` may be a text, or have texts as keys and values.
     Raises NoClosedForm, and Unsupported for a nonlinear system.
 

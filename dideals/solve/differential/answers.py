@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, NoReturn, cast
 
 import sympy
+from sympy.core.function import AppliedUndef
 
+from dideals.errors import Unsupported
 from dideals.methods import pickled_as
 from dideals.ore.stored import Data, Json, entry_of, require
 from dideals.ore.write.notebook import latex_of
@@ -115,9 +117,20 @@ class Solution(Annotated, sympy.Eq):  # type: ignore[misc]
         return self._with_latex_remarks(rf"$\displaystyle {sympy.latex(self)}$", [self])
 
 
+class _NotOneFormula(Unsupported, AttributeError):
+    """Programs that take `dsolve(…).rhs` learn from Unsupported that the equation is for another method."""
+
+
 @pickled_as("solution")
 class Solutions(Annotated, list[Expression]):
     """Branches. A parametric one is a pair of equations, for x and for y(x)."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_") or not hasattr(sympy.Eq, name):
+            raise AttributeError(f"a list of branches has no attribute {name!r}")
+        raise _NotOneFormula(
+            f"the solution is a list of branches, not one formula: take `{name}` of a branch"
+        )
 
     def __str__(self) -> str:
         return str(sympy.sstr(list(self)))
@@ -141,9 +154,15 @@ def branch_of(left: Expression, right: Expression, valid_where: Sequence[Express
     return found
 
 
+def _is_explicit(branch: Expression) -> bool:
+    if isinstance(branch, tuple) or not isinstance(branch.lhs, AppliedUndef):
+        return False
+    return branch.lhs.args[0].is_Symbol and not branch.rhs.has(branch.lhs.func)
+
+
 def answer_of(branches: Sequence[Expression], notes: Notes, is_list: bool) -> Solution | Solutions:
-    """The Eq itself if there is only one."""
-    is_single = len(branches) == 1 and not is_list and not isinstance(branches[0], tuple)
+    """The Eq itself if it is the only one, and explicit: its right side is then the solution."""
+    is_single = len(branches) == 1 and not is_list and _is_explicit(branches[0])
     found = branches[0] if is_single else Solutions(branches)
     found.notes = notes
     return found

@@ -67,7 +67,7 @@ def test_general_solutions(equation):
 
 
 def test_arbitrary_functions():
-    assert dideals.dsolve(p - f(y / x) - y / x, y).lhs.has(sympy.Integral(1 / f(t), (t, y / x)))
+    assert dideals.dsolve(p - f(y / x) - y / x, y)[0].lhs.has(sympy.Integral(1 / f(t), (t, y / x)))
     for branch in dideals.dsolve(p - f(x) * y**3, y):
         assert sympy.simplify(branch.rhs.diff(x) - f(x) * branch.rhs**3) == 0
 
@@ -131,3 +131,11 @@ def test_an_answer_is_an_ordinary_equation():
     assert answer == plain and plain == answer and {answer} == {plain}
     assert type(answer.subs(C1, 1)) is Eq
     assert sympy.checkodesol(p - exp(-y), answer) == (True, 0)
+
+
+@pytest.mark.parametrize("text", ["y*y' = 1", "(1 + exp(y) + cos(y))*y' = x", "x = y'^3 + y'"])
+def test_a_program_that_takes_the_right_side_learns_that_there_is_none(text):
+    answer = dideals.dsolve(text)
+    assert not hasattr(answer, "rhs")
+    with pytest.raises(dideals.Unsupported, match="list of branches"):
+        _ = answer.rhs
