@@ -46,7 +46,10 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
                 integrate(rest.xreplace(marks), variable), [variable]
             )
             found = found.xreplace({mark: each for each, mark in marks.items()})
-            if not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
+            # The search splits the Integrals inside, and their parts would get constants of their own.
+            inner = rest.atoms(sympy.Integral)
+            is_respelled = inner and found.atoms(sympy.Integral) - inner
+            if not is_respelled and not found.has(sympy.RootSum, sympy.CRootOf, sympy.Piecewise):
                 return sympy.Add(*(constant * term for term in sympy.Add.make_args(found)))
     return constant * sympy.Integral(rest, variable)
 
@@ -128,5 +131,9 @@ def potential(form: Sequence[Expression], variables: Sequence[Expression]) -> Ex
     exp(x*y) + Integral(y**y, y)
     """
     form = [sympy.S(entry) for entry in form]
-    found = by_turns(form, variables)
-    return one_forms.along_path(list(map(tidy, form)), variables, ()) if found is None else found
+    if (found := by_turns(form, variables)) is not None:
+        return found
+    # In other symbols each Integral has an upper limit, which may take a value.
+    marks = {each: sympy.Dummy() for each in variables}
+    found = one_forms.along_path([placed(tidy(entry), marks) for entry in form], list(marks.values()), ())
+    return placed(found, {mark: each for each, mark in marks.items()})

@@ -40,7 +40,7 @@ class Formulas:
     """`values` are the expressions in `field`, which knows no relation: `reduced` applies them."""
 
     def __init__(self, expressions: Iterable[Expression]) -> None:
-        given = [sympy.S(each) for each in expressions]
+        given = _with_first_spellings(sympy.Tuple(*expressions))
         self._parts: dict[Expression, Expression | Powers] = {}
         self._degrees: dict[tuple[Expression, Expression], int] = {}
         self._atoms: dict[Expression, None] = {}
@@ -129,8 +129,16 @@ class Formulas:
         )
         return sum(terms, field.zero)
 
+    def _normal(self, polynomial: Polynomial) -> Polynomial:
+        """Zero if all relations together make the polynomial zero."""
+        for relation in self._relations:
+            polynomial = self._lowered(polynomial, *relation).numerator
+        return polynomial
+
     def reduced(self, value: RationalFunction) -> RationalFunction:
         """With low powers of the roots. Raises DivisionByZero."""
+        if not self._normal(value.denominator):
+            raise DivisionByZero("a denominator is zero")
         for relation in self._relations:
             place, degree, _ = relation
             value = self._lowered(value.numerator, *relation) / self._lowered(value.denominator, *relation)
@@ -141,7 +149,7 @@ class Formulas:
                 other = parts[0] - parts[1] * self.field.gens[place]
             else:
                 continue
-            if norm := self._lowered(value.denominator * other, *relation):
+            if self._normal((norm := self._lowered(value.denominator * other, *relation)).numerator):
                 freed = self._lowered(value.numerator * other, *relation) / norm
                 value = freed if not parts[0] or freed.size() <= value.size() else value
         return value
@@ -202,12 +210,14 @@ def joined_powers(product: Expression) -> Expression:
         )
         exponents.setdefault(base, []).append(exponent)
     sums = ((base, sympy.Add(*own)) for base, own in exponents.items())
-    return sympy.Mul(
-        *(
-            b ** (k if b is sympy.E or k.is_Rational else min(k, sympy.factor(k), key=sympy.count_ops))
-            for b, k in sums
-        )
-    )
+    return sympy.Mul(*(b ** (k if b is sympy.E or k.is_Atom else _short_exponent(k)) for b, k in sums))
+
+
+@lru_cache(4096)
+def _short_exponent(exponent: Expression) -> Expression:
+    """SymPy is slow to factor what holds roots."""
+    is_plain = all(each.exp.is_Integer for each in exponent.atoms(sympy.Pow))
+    return min(exponent, sympy.factor(exponent) if is_plain else tidy(exponent), key=sympy.count_ops)
 
 
 @lru_cache(4096)
@@ -318,26 +328,78 @@ def vanishes(expression: Expression, everywhere: bool = False) -> bool:
     return False
 
 
-def derived(expression: Expression, field: Mapping[Expression, Expression]) -> Expression:
-    """The derivative along a vector field. An integrand that is constant along it leaves no Integral."""
-    marks: dict[Expression, Expression] = {}
-    walk = sympy.preorder_traversal(expression)
-    for part in walk:
-        if isinstance(part, sympy.Integral):
-            marks.setdefault(part, sympy.Dummy())
-            walk.skip()
+def _outer_integrals(expression: Expression) -> list[Expression]:
+    if isinstance(expression, sympy.Integral):
+        return [expression]
+    return list(dict.fromkeys(each for part in expression.args for each in _outer_integrals(part)))
+
+
+def _opened(integral: Expression) -> tuple[Expression, Expression, list[Expression]]:
+    """The integrand, the variable and the ends of the outermost integration."""
+    *inner, (variable, *ends) = integral.limits
+    return sympy.Integral(integral.function, *inner) if inner else integral.function, variable, ends
+
+
+def _depth(expression: Expression) -> int:
+    return max((1 + _depth(_opened(each)[0]) for each in _outer_integrals(expression)), default=0)
+
+
+@lru_cache(1024)
+def spelled_alike(expression: Expression) -> Expression:
+    """With one spelling for Integrals that differ in the name of their variable, or by a constant factor."""
+    if not isinstance(expression, sympy.Integral):
+        return expression.xreplace({each: spelled_alike(each) for each in _outer_integrals(expression)})
+    function, variable, ends = _opened(expression)
+    bound = sympy.Symbol(f"bound'{_depth(function)}")
+    function = tidy(spelled_alike(placed(function, {variable: bound})))
+    constant, rest = function.as_independent(bound, as_Add=False)
+    if constant.has(sympy.Integral):
+        constant, rest = sympy.S.One, function
+    return constant * sympy.Integral(rest, (bound, *(tidy(spelled_alike(end)) for end in ends or [variable])))
+
+
+def _with_first_spellings(expression: Expression) -> Expression:
+    integrals = _outer_integrals(expression) if expression.has(sympy.Integral) else []
+    firsts: dict[Expression, Expression] = {}
+    images = {}
+    for each in integrals if len(integrals) > 1 else ():
+        constant, key = spelled_alike(each).as_independent(sympy.Integral, as_Add=False)
+        if constant != 0 and key in firsts:
+            images[each] = constant * firsts[key]
+        elif constant != 0:
+            firsts[key] = each / constant
+    return expression.xreplace(images)
+
+
+def derived(
+    expression: Expression, field: Mapping[Expression, Expression], from_here: bool = False
+) -> Expression:
+    """The derivative along a vector field. An integrand that is constant along it leaves no Integral.
+
+    With `from_here`, it holds at one point: that at which the Integrals with no lower limit start.
+    """
+    marks = {integral: sympy.Dummy() for integral in _outer_integrals(expression)}
     flat, slopes = expression.xreplace(marks), dict(field)
     for integral, mark in marks.items():
-        *inner, (variable, *ends) = integral.limits
-        function = sympy.Integral(integral.function, *inner) if inner else integral.function
-        inside = derived(function, {key: value for key, value in field.items() if key != variable})
-        slope = sympy.S.Zero if vanishes(inside, True) else sympy.Integral(tidy(inside), (variable, *ends))
+        function, variable, ends = _opened(integral)
+        slope = sympy.S.Zero if from_here and len(ends) < 2 else _under_the_sign(integral, field)
         for sign, end in zip((1, -1), reversed(ends or [variable]), strict=False):
-            if (speed := derived(end, field)) != 0:
+            if (speed := derived(end, field, from_here)) != 0:
                 slope += sign * speed * placed(function, {variable: end})
         slopes[mark] = slope
     total = sympy.Add(*(flat.diff(key) * value for key, value in slopes.items() if value != 0))
     return total.xreplace({mark: integral for integral, mark in marks.items()})
+
+
+def _under_the_sign(integral: Expression, field: Mapping[Expression, Expression]) -> Expression:
+    function, variable, ends = _opened(integral)
+    moving = {k: sympy.S(v) for k, v in field.items() if k != variable and k in function.free_symbols}
+    # In the field, the name of the integral's variable means a coordinate, which the integration keeps fixed.
+    outer = sympy.Dummy()
+    inside = derived(function, {key: placed(value, {variable: outer}) for key, value in moving.items()})
+    if vanishes(inside, True):
+        return sympy.S.Zero
+    return placed(sympy.Integral(tidy(inside), (variable, *ends)), {outer: variable})
 
 
 def placed(expression: Expression, images: Mapping[Expression, Expression]) -> Expression:
@@ -351,8 +413,7 @@ def placed(expression: Expression, images: Mapping[Expression, Expression]) -> E
             images := {key: images[key] for key in expression.free_symbols if images.get(key, key) != key}
         ):
             return expression
-        *inner, (variable, *ends) = expression.limits
-        function = sympy.Integral(expression.function, *inner) if inner else expression.function
+        function, variable, ends = _opened(expression)
         if not ends and variable not in images and not sympy.Tuple(*images.values()).has(variable):
             return sympy.Integral(placed(function, images), variable)
         ends = [placed(end, images) for end in ends or [variable]]

@@ -7,6 +7,7 @@ import sympy
 from sympy import Function, Integral, Rational, cos, exp, sqrt
 
 import dideals
+from dideals.lie.reduction.conserved.motion import Motion
 from dideals.symbolic.equations.given_equations import read_equations
 
 x, a = sympy.symbols("x a")
@@ -56,6 +57,8 @@ def equation_of(text):
     [
         pytest.param("y'' = y^2", id="elliptic, with either sign of the slope"),
         pytest.param("y'' + y*y' = y^3", id="along an invariant"),
+        pytest.param("y'' = sqrt(y^2 + y'^2) + y'", id="a root that holds the sign of y"),
+        pytest.param("(x^2 + y^2)*y'' = (x*y' - y)*(1 + y'^2)", id="linearisable, with long generators"),
         pytest.param("y*y'' = a*y'^2", id="sl(3) with a parameter"),
         pytest.param("y'' = a/y^3", id="sl(2) at order 2"),
         pytest.param("2*y'*y''' = 3*y''^2", id="sl(2) + sl(2)"),
@@ -124,3 +127,27 @@ def test_results_are_stored():
 def test_refusals(text, error, cause):
     with pytest.raises(error, match=cause):
         dideals.first_integrals(text)
+
+
+def test_arbitrary_functions():
+    g, h = Function("g")(x), Function("h")(y)
+    found = dideals.first_integrals(y.diff(x, 2) + g * p + h * p**2, y)
+    special = [
+        each.replace(g.func, lambda e: 1 / e).replace(h.func, lambda e: 2 / e).doit() for each in found
+    ]
+    check(y.diff(x, 2) + p / x + 2 * p**2 / y, special, POINTS[:1])
+
+
+def test_two_spellings_of_one_integral_are_not_independent():
+    motion, (t, s) = Motion(y.diff(x, 3), y), sympy.symbols("t s")
+    _, slope, bend = motion.jets
+    # All three are functions of y″ and y′ − x·y″.
+    first = Integral(exp(bend * t**2), (t, slope - x * bend))
+    assert len(motion.independent([bend, first, first.xreplace({t: s}) + bend, slope - x * bend])) == 2
+
+
+def test_an_unsolved_linear_equation_is_named():
+    with pytest.raises(
+        dideals.NoClosedForm, match=r"linear equation u'' \+ 2\*f\(x\)\*u = 0, where u = y\^2"
+    ):
+        dideals.first_integrals("y*y'' + y'^2 + f(x)*y^2 = 0", "y")

@@ -53,3 +53,35 @@ def test_an_integral_along_an_invariant_is_differentiated_rightly():
     found = placed(Integral(exp(Integral(f(x), x)), x), {x: x * y})
     assert derived(found, {x: x, y: -y}) == 0
     assert found.diff(y) / x == found.diff(x) / y != 0
+
+
+def test_the_variable_of_an_integral_does_not_capture_the_field():
+    found = derived(Integral(exp(x * y), x), {y: x})
+    assert found.doit(conds="none").equals(x * (exp(x * y) / y).diff(y))
+    # The integrand would seem constant if its x were that of the field.
+    assert derived(Integral(f(a + x * y), x), {a: x, y: -sympy.S.One}) != 0
+
+
+def test_integrals_are_equal_under_any_name_of_their_variable():
+    t = sympy.Symbol("t")
+    assert tidy(exp(Integral(f(x), x)) - exp(Integral(2 * f(t), (t, x)) / 2)) == 0
+    assert tidy(Integral(f(x), x) - Integral(f(t), (t, y))) != 0
+
+
+def test_a_zero_denominator_proves_nothing():
+    first, second = sqrt(x * y), sqrt(x) * sqrt(y)
+    inner = (1 + sqrt(x)) ** 2 - 1 - x - 2 * sqrt(x)
+    assert not vanishes((sin(y) ** 2 + cos(y) ** 2 - 1 + (1 + sqrt(y)) * (1 - sqrt(y)) - 1 + y) / inner, True)
+    assert tidy(1 / (first + second)).subs({x: 1, y: 4}) == Rational(1, 4)
+
+
+@pytest.mark.parametrize("factor", [1, exp(Integral(exp(x**2), x))])
+def test_the_last_resort_goes_along_the_axes(factor):
+    form = [sin(sin(x * y)) * y + factor, sin(sin(x * y)) * x]
+    found = potential(form, [x, y])
+    assert found.has(Integral)
+    for variable, entry in zip((x, y), form, strict=True):
+        rest = sympy.expand_mul(found.diff(variable) - entry).replace(
+            lambda e: isinstance(e, Integral) and len(e.limits[0]) < 3, lambda e: 1
+        )
+        assert abs(rest.subs({x: Rational(-1, 2), y: Rational(2, 3)}).n(12, chop=True, maxn=20)) < 1e-9

@@ -21,6 +21,7 @@ from dideals.lie.reduction.conserved.lower_orders import closed_forms, lowered
 from dideals.lie.reduction.conserved.motion import Direction, Motion
 from dideals.lie.reduction.conserved.schwarzian import by_schwarzian, of_riccati
 from dideals.lie.reduction.conserved.subalgebras import Chain, SymmetryAlgebra
+from dideals.lie.reduction.linearising.linearisation import Linearisation
 from dideals.lie.reduction.potentials import by_turns, potential
 from dideals.lie.reduction.tidying import placed, tidy
 from dideals.lie.symmetries import Symmetries, checked
@@ -96,6 +97,7 @@ class _Search:
     def __init__(self, motion: Motion, symmetries: Symmetries | None = None) -> None:
         self.motion, self.order, self._symmetries = motion, len(motion.jets), symmetries
         self.found: list[Expression] = []
+        self._unsolved: Linearisation | None = None
 
     @property
     def is_complete(self) -> bool:
@@ -115,6 +117,8 @@ class _Search:
     def cause(self) -> str:
         if self.order == 1:
             return "no integrating factor of the equation was found"
+        if self._unsolved:
+            return f"no closed form was found for the solutions of the linear equation {self._unsolved}"
         size, written = self.symmetries.dimension, len(self.generators)
         reason = f"it has {size} point symmetr{'y' if size == 1 else 'ies'}"
         if size < self.order:
@@ -135,8 +139,37 @@ class _Search:
             self._try(of_riccati, motion)
             for form, _ in () if self.is_complete else again:
                 self._along_axes(form)
-        elif not self.is_complete and self.generators:
+            return
+        with suppress(*_INAPPLICABLE):
+            if not self.is_complete and self.symmetries.dimension >= self.order + 2:
+                self._by_linearisation()
+        # At order 2, the symmetries are no easier to write than the solutions of the linear equation.
+        if not self.is_complete and not (self._unsolved and self.order == 2) and self.generators:
             self._by_symmetries([motion.prolonged(each) for each in self.generators])
+
+    def _by_linearisation(self) -> None:
+        """It is much quicker than writing all the generators."""
+        motion = self.motion
+        if not self.symmetries.is_linearisable:
+            return
+        change = self.symmetries.linearisation()
+        linear = Motion(change.equation.lhs - change.equation.rhs, change.unknown)
+        names = {sympy.Symbol(motion.unknown.name): motion.jets[0]}
+        meanings = [placed(each, names) for each in change.transformation.values()]
+        for _ in motion.jets[1:]:
+            meanings.append(tidy(motion.slope(meanings[-1]) / motion.slope(meanings[0])))
+        try:
+            found = _of_linear(linear)
+        except _INAPPLICABLE:
+            self._unsolved = change
+            raise
+        images = dict(zip(linear.coordinates, meanings, strict=True))
+        if sympy.Tuple(*meanings).has(sympy.Integral):
+            # The transformation is proved, by identities of its Integrals that the zero test may not know.
+            short = [shortened(each, linear.coordinates) for each in found]
+            self.found = [placed(each, images) for each in linear.independent(short)]
+        else:
+            self._try(lambda: (tidy(placed(each, images)) for each in found), together=True)
 
     def _by_symmetries(self, prolonged: Sequence[Direction]) -> None:
         motion, chains = self.motion, list[Chain]()

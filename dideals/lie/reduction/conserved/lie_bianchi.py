@@ -91,12 +91,50 @@ def along_invariant(motion: Motion, chain: Chain) -> Iterator[Expression]:
                     c: tidy(placed(entry, {key: value}))
                     for c, entry in zip(motion.coordinates, form, strict=True)
                 }
-                pulled.append([locally(own.get(c, sympy.S.Zero) + own[key] * value.diff(c)) for c in new])
-            for potential in _potentials(pulled, chain, new):
+                pulled.append([tidy(own.get(c, sympy.S.Zero) + own[key] * value.diff(c)) for c in new])
+            signed, signs = _with_signs(sympy.ImmutableMatrix(pulled), motion.coordinates)
+            if signs:
+                images = {level: invariant} | {
+                    sign: _sign(placed(base, {level: invariant})) for base, sign in signs.items()
+                }
+                for potential in _potentials(signed.tolist(), chain, new):
+                    yield sympy.Add(*(tidy(placed(term, images)) for term in sympy.Add.make_args(potential)))
+            for potential in _potentials([list(map(locally, form)) for form in pulled], chain, new):
                 # Beside an Integral, a root must keep the branch that it has in the integrand.
                 short = tidy if potential.has(sympy.Integral) else locally
                 terms = sympy.Add.make_args(potential)
                 yield sympy.Add(*(short(placed(term, {level: invariant})) for term in terms))
+
+
+def _with_signs(forms: Expression, coordinates: Sequence[Expression]) -> tuple[Expression, Direction]:
+    """With s·a·√b for √(a²·b), and for each a the symbol s of its sign."""
+    signs: dict[Expression, Expression] = {}
+    images = {}
+    for root in sympy.ordered(forms.atoms(sympy.Pow)):
+        if root.exp.is_Rational and root.exp.q == 2:
+            formulas = Formulas([root.base])
+            number, factors = formulas.factors(formulas.values[0])
+            outside = sympy.Mul(*(factor ** (count // 2) for factor, count in factors))
+            if outside.has(*coordinates):
+                odd = (factor for factor, count in factors if count % 2)
+                sums, others = sympy.sift(odd, _is_sum_of_squares, binary=True)
+                inside = sympy.sqrt(number * sympy.Mul(*others)) * sympy.Mul(*map(sympy.sqrt, sums))
+                sign = signs.setdefault(outside, sympy.Dummy())
+                images[root] = sign * (outside * inside) ** (2 * root.exp)
+    return forms.xreplace(images).applyfunc(tidy) if images else forms, signs
+
+
+def _sign(function: Expression) -> Expression:
+    """That of a real function, as √(f²)/f."""
+    pairs = (each.as_base_exp() for each in sympy.Mul.make_args(tidy(function)))
+    odd = sympy.Mul(*(base for base, power in pairs if power.is_odd and not _is_sum_of_squares(base)))
+    return sympy.sqrt(odd**2) / odd
+
+
+def _is_sum_of_squares(function: Expression) -> bool:
+    return bool(
+        function.xreplace({each: sympy.Dummy(real=True) for each in function.free_symbols}).is_nonnegative
+    )
 
 
 def invariants_of(motion: Motion, chain: Chain) -> list[Expression]:

@@ -10,7 +10,7 @@ import sympy
 
 from dideals.errors import Unsupported
 from dideals.lie.reduction.groups.short_forms import locally
-from dideals.lie.reduction.tidying import Formulas, derived, placed, tidy, vanishes
+from dideals.lie.reduction.tidying import Formulas, derived, placed, spelled_alike, tidy, vanishes
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.zero import independent
 
@@ -80,11 +80,12 @@ class Motion:
         rests = [sympy.Add(*(entry * self.field[key] for key, entry in entries.items()))]
         for u, v in combinations(entries, 2):
             rests.append(derived(entries[u], {v: sympy.S.One}) - derived(entries[v], {u: sympy.S.One}))
-        rows = [*map(self._gradient, integrals), form[1:]]
+        rows = [*map(self._gradient, integrals), list(map(spelled_alike, form[1:]))]
         return all(map(vanishes, rests)) and len(independent(rows)) == len(rows)
 
     def _gradient(self, function: Expression) -> list[Expression]:
-        return [derived(function, {jet: sympy.S.One}) for jet in self.jets]
+        """Independence for one choice of the lower limits of Integrals proves it for almost all."""
+        return [spelled_alike(derived(function, {jet: sympy.S.One}, from_here=True)) for jet in self.jets]
 
     def lifted(self, function: Expression) -> Expression:
         """In the unknown and its derivatives."""
