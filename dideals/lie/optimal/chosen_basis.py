@@ -70,8 +70,9 @@ def _at(images: dict[str, RationalFunction], rows: list[Terms]) -> tuple[Field, 
 
 
 def combined(weights: Sequence[Expression], fields: Sequence[VectorField]) -> VectorField:
+    pairs = [(weight, each) for weight, each in zip(weights, fields, strict=True) if weight != 0]
     return VectorField(
-        (key, sympy.Add(*(weight * each[key] for weight, each in zip(weights, fields, strict=True))))
+        (key, sympy.Add(*(weight * each[key] for weight, each in pairs if each[key] != 0)))
         for key in fields[0]
     )
 

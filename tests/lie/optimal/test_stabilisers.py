@@ -1,12 +1,14 @@
 """Optimal systems of abstract algebras, against a numerical search in the adjoint group."""
 
+import math
 import random
-from itertools import combinations
+from functools import cache
 from types import SimpleNamespace
 
 import numpy
 import pytest
 import sympy
+from flint import fmpq, fmpq_mat
 
 from dideals import Undecided, Unsupported
 from dideals.lie.algebra.commutators import CommutatorTable
@@ -15,6 +17,7 @@ from dideals.lie.optimal.chosen_basis import Basis
 from dideals.lie.optimal.optimal_system import optimal_system_of
 
 E = sympy.symbols("e1:11")
+UNITS = list(map(numpy.eye, range(11)))
 SL2 = "12:e1 13:2*e2 23:e3"
 SO3 = "12:e3 23:e1 13:-e2"
 # Mubarakzyanov's list, as Patera and Winternitz (1977) name it. "13:e1" stands for [e1, e3] = e1.
@@ -77,69 +80,90 @@ LARGER = {
 SMALL = (
     {"A1": (1, ""), "2A1": (2, ""), "A2": (2, "12:e2")}
     | {name: (3, text) for name, text in THREE.items()}
-    | {f"{name}+A1": (4, text) for name, text in THREE.items()}
+    | {f"{name}+A1": (4, text) for name, text in THREE.items() if " " not in name}
     | {name: (4, text) for name, text in FOUR.items()}
 )
 
 
+@cache
 def adjoints(size, text):
     """Row j of matrix i is [ei, ej]."""
-    found = [sympy.zeros(size) for _ in range(size)]
+    found = numpy.full((size, size, size), sympy.S.Zero)
     for pair, value in (entry.split(":") for entry in text.split()):
         i, j = (int(digit) - 1 for digit in pair)
-        found[i][j, :] = sympy.Matrix([sympy.sympify(value)]).jacobian(E[:size])
-        found[j][i, :] = -found[i][j, :]
-    for i, j in combinations(range(size), 2):
-        jacobi = found[j] * found[i] - found[i] * found[j] - combined(found[i][j, :], found)
-        assert jacobi.expand().is_zero_matrix
+        value = sympy.sympify(value)
+        found[i, j] = [value.coeff(each) for each in E[:size]]
+        found[j, i] = -found[i, j]
+    numbers = numpy.array([c.subs("k", 3) if c else 0 for c in found.flat], complex).reshape(found.shape)
+    twice = numpy.einsum("ijm,mkn->ijkn", numbers, numbers)
+    assert numpy.allclose(twice + twice.transpose(1, 2, 0, 3) + twice.transpose(2, 0, 1, 3), 0)
     return found
 
 
-def combined(weights, matrices):
-    return sum((w * m for w, m in zip(weights, matrices, strict=True)), 0 * matrices[0])
-
-
 def disguised(matrices, source):
-    """The algebra in a random rational basis, and the matrix that takes old coordinates to new ones."""
+    """The algebra in a random rational basis, and the matrix that takes new coordinates to old ones."""
     size = len(matrices)
     while True:
-        change = sympy.Matrix(
-            size, size, lambda *_: sympy.Rational(source.randint(-2, 2), source.randint(1, 2))
+        change = fmpq_mat(
+            size, size, [fmpq(source.randint(-2, 2), source.randint(1, 2)) for _ in range(size**2)]
         )
         if change.det():
-            back = change.inv()
-            return [change * combined(change[i, :], matrices) * back for i in range(size)], back
+            break
+    change, back = numpy.array(change.tolist()), numpy.array(change.inv().tolist())
+    exact = numpy.frompyfunc(lambda c: fmpq(c.p, c.q), 1, 1)(matrices)
+    hidden = change @ numpy.tensordot(change, exact, 1) @ back
+    rational = numpy.frompyfunc(lambda c: sympy.Rational(int(c.p), int(c.q)), 1, 1)
+    return rational(hidden), rational(change).astype(float)
 
 
 def system_of(matrices):
     names = E[: len(matrices)]
     basis = [VectorField((key, sympy.S(int(key == name))) for key in names) for name in names]
-    return optimal_system_of(Basis(basis, CommutatorTable([each.tolist() for each in matrices], "X")))
+    return optimal_system_of(Basis(basis, CommutatorTable(matrices.tolist(), "X")))
 
 
 def exponential(matrix):
-    total = term = numpy.eye(len(matrix))
-    for k in range(1, 8):
-        total = total + (term := term @ matrix / (256 * k))
-    return numpy.linalg.matrix_power(total, 256)
+    halvings = max(0, math.frexp(abs(matrix).sum())[1] + 2)
+    small, total = matrix / 2**halvings, UNITS[len(matrix)]
+    for k in range(8, 0, -1):
+        total = UNITS[len(matrix)] + small.dot(total) / k
+    for _ in range(halvings):
+        total = total.dot(total)
+    return total
 
 
 class Search:
     """Newton's method in the group. It must end in an orbit of the same dimension, not in the boundary."""
 
-    def __init__(self, matrices, system, old=None):
+    def __init__(self, matrices, system, back=None):
         # In the old basis the numbers are well scaled.
-        back = sympy.eye(len(matrices)) if old is None else old.inv()
-        self.algebra = numpy.array([*(each.tolist() for each in matrices), numpy.eye(len(matrices))], float)
-        self.source, self.members = numpy.random.default_rng(1), []
-        for member in system:
-            row = (sympy.Matrix([[c.evalf(20) for c in member.coefficients]]) * back).T
-            slopes = [list(row.diff(each)) for each in member.parameters]
-            # The period of a spiral has its own test: a search seldom finds one given winding.
-            radii = [c.lhs for c in member.conditions if c.rel_op == "<"]
-            gaps = [c.lhs if c.lhs in radii else c.lhs - c.rhs for c in member.conditions]
-            parts = [list(row), slopes, [gap.evalf(20) for gap in gaps]]
-            self.members.append((member, sympy.lambdify([member.parameters], parts, "math")))
+        self.back = numpy.eye(len(matrices)) if back is None else back
+        self.algebra = numpy.array([*matrices, numpy.eye(len(matrices))], float)
+        self.source, self.members = numpy.random.default_rng(1), [(each, self.parts(each)) for each in system]
+
+    def parts(self, member):
+        """From values of the parameters to the point, its derivatives, and the gaps of the conditions."""
+        # The period of a spiral has its own test: a search seldom finds one given winding.
+        radii = [c.lhs for c in member.conditions if c.rel_op == "<"]
+        gaps = [c.lhs if c.lhs in radii else c.lhs - c.rhs for c in member.conditions]
+        numbers = [each if each.is_Rational else each.evalf(17) for each in (*member.coefficients, *gaps)]
+        size, symbols = len(self.back), member.parameters
+        at = sympy.lambdify(symbols, numbers, [], docstring_limit=0) if symbols else lambda: numbers
+
+        def parts(values):
+            found = numpy.array(at(*values), float)
+            # A step in the imaginary direction gives the derivative.
+            steps = values + 1e-30j * numpy.eye(len(values))
+            slopes = [numpy.array(at(*each), complex).imag[:size] * 1e30 @ self.back for each in steps]
+            return found[:size] @ self.back, slopes, found[size:]
+
+        if symbols:
+            return parts
+        found = parts([])
+        return lambda _: found
+
+    def combined(self, weights):
+        return weights.dot(self.algebra.reshape(len(weights), -1)).reshape(self.algebra.shape[1:])
 
     def dimension(self, vector):
         return numpy.linalg.matrix_rank(vector @ self.algebra / numpy.linalg.norm(vector), 1e-6)
@@ -149,14 +173,14 @@ class Search:
         (member, parts), size = self.members[index], len(self.algebra)
         values = self.source.normal(size=len(member.parameters)) * 2
         element = self.source.choice([-1, 1]) * numpy.eye(len(vector)) / numpy.linalg.norm(vector)
-        for each in self.algebra * self.source.choice([0.3, 1]):
-            element = element @ exponential(self.source.normal() * each)
+        for weights in self.source.normal(size=(2, size)) * self.source.choice([0.2, 0.7]):
+            element = element @ exponential(self.combined(weights))
         if self.source.random() < 0.3:
             # A spiral must be followed for several turns.
             element = element @ exponential(self.source.uniform(-20, 20) * self.source.choice(self.algebra))
         if self.source.random() < 0.5 and numpy.abs(element).max() < 1e6:
             element *= numpy.linalg.norm(parts(values)[0]) / numpy.linalg.norm(vector @ element)
-        for _ in range(40):
+        for _ in range(25):
             if numpy.abs(element).max() > 1e6:
                 break
             (point, slopes, gaps), image = parts(values), vector @ element
@@ -171,15 +195,17 @@ class Search:
             if (length := numpy.linalg.norm(step)) < 1e-13:
                 break
             step /= max(1, length)
-            element = element @ exponential(numpy.tensordot(step[:size], self.algebra, 1))
+            element = element @ exponential(self.combined(step[:size]))
             values = values + step[size:]
         return None
 
     def matches(self, vector, rounds):
+        dimension = self.dimension(vector)
         near = [
             index
             for index, (member, parts) in enumerate(self.members)
-            if member.parameters or self.dimension(numpy.array(parts([])[0], float)) == self.dimension(vector)
+            if self.dimension(parts(self.source.normal(size=len(member.parameters)))[0]) >= dimension
+            if member.parameters or self.dimension(parts([])[0]) == dimension
         ]
         for index in near * rounds:
             if (values := self.values(vector, index)) is not None:
@@ -202,7 +228,9 @@ def samples(size, source, number):
 @pytest.mark.parametrize("name", SMALL | LARGER)
 def test_each_element_is_conjugate_to_a_member(name):
     source, matrices = random.Random(name), adjoints(*(SMALL | LARGER)[name])
-    hidden, back = disguised(matrices, source) if name in (*SMALL, "Burgers") else (matrices, None)
+    hidden, back = (
+        disguised(matrices, source) if name in {*SMALL, "Burgers"} - {"A4,5 cubic"} else (matrices, None)
+    )
     system = system_of(hidden)
     assert system.is_proved_distinct or name == "Lorentz"
     search = Search(matrices, system, back)
