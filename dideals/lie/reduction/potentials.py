@@ -45,7 +45,8 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
             found = _in_a_power(rest, variable) or one_forms.analytic(
                 integrate(rest.xreplace(marks), variable), [variable]
             )
-            found = found.xreplace({mark: each for each, mark in marks.items()})
+            if not found.has(sympy.RootSum):
+                found = found.xreplace({mark: each for each, mark in marks.items()})
             # The search splits the Integrals inside, and their parts would get constants of their own.
             inner = rest.atoms(sympy.Integral)
             is_respelled = inner and found.atoms(sympy.Integral) - inner

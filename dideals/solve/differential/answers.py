@@ -123,7 +123,7 @@ class _NotOneFormula(Unsupported, AttributeError):
 
 @pickled_as("solution")
 class Solutions(Annotated, list[Expression]):
-    """Branches. A parametric one is a pair of equations, for x and for y(x)."""
+    """Branches. A parametric one is a pair of equations, for x and y(x). First integrals make a tuple."""
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_") or not hasattr(sympy.Eq, name):
@@ -201,12 +201,13 @@ def read_answer(data: Data, read: Callable[[Json], object]) -> Solution | Soluti
         is_sound = isinstance(pair, list) and len(pair) == 2 and all(isinstance(each, list) for each in pair)
         is_sound = (
             is_sound
-            and len(pair[0]) in (2, 4)
+            and len(pair[0]) > 0 == len(pair[0]) % 2
             and all(isinstance(e, sympy.Basic) for each in pair for e in each)
         )
-        require(is_sound, "a branch needs the sides of one or two equations, and its inequalities")
+        require(is_sound, "a branch needs the sides of its equations, and its inequalities")
         own = branch_of(pair[0][-2], pair[0][-1], pair[1])
-        return own if len(pair[0]) == 2 else (sympy.Eq(*pair[0][:2], evaluate=False), own)
+        others = [branch_of(*sides) for sides in zip(pair[0][:-2:2], pair[0][1::2], strict=False)]
+        return (*others, own) if others else own
 
     branches, lost = (tuple(map(branch, entry_of(data, key, list))) for key in ("branches", "lost"))
     has_conditions, quiet, is_list = (entry_of(data, key, bool) for key in ("conditions", "quiet", "list"))

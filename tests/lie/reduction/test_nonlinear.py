@@ -106,16 +106,36 @@ def test_conditions_without_a_unique_solution():
         dideals.dsolve("y*y'' = 2*y'^2", ics="y(0) = 1, y(1) = -1")
 
 
-def test_the_lower_equation_is_a_consequence():
+def test_a_family_is_not_split_by_roots_of_its_constants():
+    assert len(dideals.dsolve(q + y * p - y**3, y)) == 1
+    answer = dideals.dsolve(4 * y**2 * y.diff(x, 3) - 18 * y * p * q + 15 * p**3, y)
+    assert sympy.degree(answer.rhs.base, x) == 2 and answer.rhs.exp == -2
+
+
+def test_lines_are_lost_among_circles():
+    lost = dideals.dsolve((1 + p**2) * y.diff(x, 3) - 3 * p * q**2, y).lost
+    assert any(each.rhs.diff(x, 2) == 0 and len(each.rhs.free_symbols) == 3 for each in lost)
+
+
+def test_a_fall_from_rest_holds_to_its_end():
+    # The fall from 1 to 1/4 takes (π/3 + √3/4)/√2.
+    end = {y: Rational(1, 4), x: (pi / 3 + sqrt(3) / 4) / sqrt(2)}
+    answer = dideals.dsolve("y'' = -1/y^2", ics="y(0) = 1, y'(0) = 0")
+    assert min(abs((each.lhs - each.rhs).xreplace(end).n(20, chop=True)) for each in answer) < 1e-15
+
+
+# The generator x·∂y of the second has a speed that depends on its invariant.
+@pytest.mark.parametrize(("order", "top"), [(3, -y * q), (2, (x * p - y) ** 3 + exp(x))])
+def test_the_lower_equation_is_a_consequence(order, top):
     with pytest.raises(dideals.NoClosedForm) as caught:
-        dideals.dsolve(y.diff(x, 3) + y * q, y)
+        dideals.dsolve(y.diff(x, order) - top, y)
     error = pickle.loads(pickle.dumps(caught.value))
     (u, variable), (v, function) = (each.args for each in error.substitution)
     rest = error.remaining.lhs.xreplace(
         {v.diff(u): function.diff(x) / variable.diff(x), v: function, u: variable}
     )
     assert sympy.ode_order(error.remaining, v) == 1
-    assert sympy.cancel(rest.subs(y.diff(x, 3), -y * q)) == 0 != sympy.cancel(rest)
+    assert sympy.cancel(rest.subs(y.diff(x, order), top)) == 0 != sympy.cancel(rest)
 
 
 @pytest.mark.parametrize("equation", ["y' = sqrt(y)", "y' = y^3", "y' = y^2", "y = 2*x*y' + y'^3"])

@@ -17,9 +17,11 @@ def absorbed(
     formulas: Expression, constants: Sequence[Expression], variables: Sequence[Expression]
 ) -> Expression:
     """A Tuple of formulas for the same family. The caller proves it again, since signs may have changed."""
+    # Each constant takes its own rounds, and the inside of an integral is slow to shorten.
+    longest = _LONGEST // max(len(constants), 1) // (1 + formulas.has(sympy.Integral))
     for constant in reversed(constants):
         formulas = _without_function(formulas, constant)
-        for _ in range(_ROUNDS if _size(formulas)[0] < _LONGEST else 0):
+        for _ in range(_ROUNDS if _size(formulas)[0] < longest else 0):
             images = list(dict.fromkeys(_images(formulas, constant, variables)))[:_TRIES] + [-constant]
             forms = [
                 sympy.Tuple(*(shortest(placed(each, {constant: image})) for each in formulas))

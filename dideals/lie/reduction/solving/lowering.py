@@ -64,7 +64,8 @@ class Lowered:
         self.ode, self.chart, self.is_inverse = ode, chart, is_inverse
         ((self.key, self.invariant),) = chart.invariants.items()
         r, jets = sympy.Dummy("u"), jets_named("v", ode.order - 1)
-        field = {self.key: ONE, chart.pivot: chart.speed * self._rate(jets[0])}
+        drift = derived(chart.time, {self.key: ONE})
+        field = {self.key: ONE, chart.pivot: chart.speed * (self._rate(jets[0]) - drift)}
         field |= dict(zip(jets, jets[1:], strict=False))
         images = {each: chart.backward[each] for each in (ode.x, ode.y)}
         speed = derived(images[ode.x], field)
@@ -96,6 +97,12 @@ class Lowered:
             raise Stuck(stuck.ode, (variable, function)) from None
         found, count = [], lower.order if ode.start is None else 0
         for curve in below:
+            if (
+                len(curve.constants) < count
+                and curve.formulas.has(sympy.I)
+                and not ode.expression.has(sympy.I)
+            ):
+                continue
             above = list(self._climbed(curve))
             if len(curve.constants) == count and not above:
                 raise Stuck(lower, (self.invariant, self.function))
@@ -120,7 +127,7 @@ class Lowered:
         ode, lower = self.ode, self.lower
         with suppress(*FAILURES):
             if curve.is_explicit and is_finite(rate := self._rate(curve.value)):
-                area = antiderivative(rate, lower.x)
+                area = _area(rate, lower.x)
                 yield from on_level(
                     ode, self.chart.canonical - placed(area, {lower.x: self.invariant}), curve.constants
                 )
@@ -139,7 +146,7 @@ class Lowered:
 
     def _with_parameter(self, curve: Curve) -> Iterator[Curve]:
         ode, chart, t = self.ode, self.chart, curve.parameter
-        area = antiderivative(self._rate(curve.value) * derived(curve.abscissa, {t: ONE}), t)
+        area = _area(self._rate(curve.value) * derived(curve.abscissa, {t: ONE}), t)
         if ode.start is None:
             constants = (*curve.constants, sympy.Dummy("C"))
             area += constants[-1]
@@ -154,6 +161,16 @@ class Lowered:
                 for each in (ode.x, ode.y)
             )
             yield from finished(ode, curve._replace(value=y, abscissa=x, constants=constants))
+
+
+def _area(rate: Expression, variable: Expression) -> Expression:
+    """An antiderivative. A root that stays in an integral stays in the denominator, and makes no 0/0."""
+    area = antiderivative(rate, variable)
+    whole = area.as_independent(variable, as_Add=False)[1]
+    if not isinstance(whole, sympy.Integral) or whole.limits != ((variable,),):
+        return area
+    weight, own = shortest(rate).as_independent(variable, as_Add=False)
+    return weight * sympy.Integral(own, variable) if own.count_ops() < whole.function.count_ops() else area
 
 
 def _denominators(expression: Expression) -> list[Expression]:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from dideals.errors import InvalidInput, NoClosedForm
 from dideals.lie.reduction.conserved.first_integrals import integrals_of
@@ -26,7 +28,9 @@ from dideals.lie.reduction.solving.solution_curves import (
     distinct,
     divisors,
     finished,
+    is_identity,
     on_relation,
+    residual,
     value_at,
     zeros_in,
 )
@@ -37,7 +41,18 @@ from dideals.symbolic.expressions import Expression, is_finite
 
 # The most symmetries that are tried in turn, and the longest equation whose symmetries are sought.
 _GENERATORS, _LONGEST = 3, 1500
-Method = Callable[[], list[Curve]]
+# The most answers that are compared, and the longest divisor that is solved for lost solutions.
+_ANSWERS, _LONGEST_DIVISOR = 2, 30
+
+
+class Answer(NamedTuple):
+    """What a method found. `special` seeks the solutions that it lost, once the answer is chosen."""
+
+    curves: list[Curve]
+    special: Callable[[], list[Curve]] = list
+
+
+Method = Callable[[], Answer]
 
 
 def solve(ode: Ode) -> list[Curve]:
@@ -82,6 +97,7 @@ class _Higher:
         self.equation = placed(ode.expression, ode.applied(self.function) | self._plain)
         self._back = {image: each for each, image in (ode.applied(self.function) | self._plain).items()}
         self._back[sympy.Symbol(self.function.name)] = ode.y
+        self._integrals: Sequence[Expression] = ()
 
     def _own(self, expression: Expression) -> Expression:
         """In the symbols of the equation again."""
@@ -97,11 +113,11 @@ class _Higher:
         return None
 
     def solutions(self) -> list[Curve]:
-        ode, best, lowest = self.ode, list[list[Curve]](), Stuck(self.ode)
+        ode, best, lowest = self.ode, list[Answer](), Stuck(self.ode)
         count = ode.order if ode.start is None else 0
         for method in self._methods(best):
             try:
-                curves = method()
+                answer = method()
             except Stuck as stuck:
                 lowest = min(
                     lowest, stuck, key=lambda each: (each.ode.order, each.ode.expression.count_ops())
@@ -109,34 +125,57 @@ class _Higher:
                 continue
             except (InvalidInput, *FAILURES):
                 continue
-            if any(len(each.constants) == count for each in curves):
-                best.append(curves)
-                if not any(cost_of(curves, count)[:2]):
+            if any(len(each.constants) == count for each in answer.curves):
+                best.append(answer)
+                # Each lower equation makes this choice again, so the work would double with each order.
+                if not any(cost_of(answer.curves, count)[:2]) or len(best) == _ANSWERS or ode.order > 2:
                     break
         if not best:
+            lowest.integrals = self._integrals
             raise lowest
-        return min(best, key=lambda curves: cost_of(curves, count))
+        curves, special = min(best, key=lambda each: cost_of(each.curves, count))
+        return curves + (special() + self._polynomials() if ode.start is None else [])
 
-    def _methods(self, found: list[list[Curve]]) -> Iterator[Method]:
-        """The quickest first. Later ones are offered only if they may do better than what is `found`."""
+    def _polynomials(self) -> list[Curve]:
+        """All those of a degree, such as lines among circles: a renamed constant hides them at infinity."""
+        for count in range(self.ode.order - 1, 0, -1):
+            constants = tuple(sympy.Dummy("C") for _ in range(count))
+            curve = Curve(sympy.Add(*(each * self.ode.x**k for k, each in enumerate(constants))), constants)
+            if is_identity(residual(self.ode, curve)):
+                return [curve]
+        return []
+
+    def _methods(self, found: list[Answer]) -> Iterator[Method]:
+        """A map to a linear equation comes first: it takes no root that splits a family into branches."""
         ode = self.ode
         if not any(ode.expression.diff(jet).has(*ode.jets) for jet in ode.jets):
             yield self._by_linear_solver
             if found:
                 return
+        algebra = self.algebra
+        size = 0 if algebra is None else algebra.dimension
+        is_linear = False
+        if algebra is not None and size > ode.order:
+            with suppress(*FAILURES):
+                is_linear = algebra.is_linearisable
+            if is_linear:
+                yield partial(self._by_linearisation, algebra)
         for missing in (each for each in (ode.y, ode.x) if each not in ode.expression.free_symbols):
-            yield partial(lambda missing: translation(ode, missing).curves(solve), missing)
-        if (algebra := self.algebra) is None or algebra.dimension == 0:
+            yield partial(lambda missing: Answer(translation(ode, missing).curves(solve)), missing)
+        # The generators then need the same linear equation, whose solutions are integrals of integrals.
+        is_general = ode.expression.has(AppliedUndef)
+        if is_linear and (found or is_general):
             return
-        if algebra.dimension >= ode.order + 2 or ode.order > 2 and algebra.dimension > ode.order:
-            yield partial(self._by_linearisation, algebra)
-        if algebra.dimension >= ode.order and (not found or ode.order < algebra.dimension < 8):
+        if algebra is not None and size > ode.order:
             yield partial(self._by_integrals, algebra)
-        if not found:
-            with suppress(InvalidInput, *FAILURES):
-                for field in self._generators(algebra):
-                    if not found:
-                        yield partial(self._by_symmetry, field)
+        if algebra is None or size == 0 or found:
+            return
+        with suppress(InvalidInput, *FAILURES):
+            for field in self._generators(algebra)[: _GENERATORS if ode.order < 4 else 1]:
+                if not found:
+                    yield partial(self._by_symmetry, field)
+        if size == ode.order and not (is_general or found and found[0].curves[0].is_explicit):
+            yield partial(self._by_integrals, algebra)
 
     def _generators(self, algebra: Symmetries) -> list[dict[Expression, Expression]]:
         """The shortest ones, but for the translations, which were tried."""
@@ -144,11 +183,15 @@ class _Higher:
             generators = list(algebra.generators())
         except NoClosedForm as error:
             generators = list(error.found)
+        if len(generators) == 2:
+            # The lower equation of their commutator inherits the other symmetry.
+            bracket = algebra.commutator(*generators)
+            generators = [bracket] if any(bracket.values()) and self.ode.order == 2 else generators
         fields = [{self._own(key): self._own(value) for key, value in each.items()} for each in generators]
-        fields = [each for each in fields if sorted(map(str, each.values())) != ["0", "1"]]
-        return sorted(fields, key=lambda each: sum(part.count_ops() for part in each.values()))[:_GENERATORS]
+        fields = [each for each in fields if 0 not in each.values() or sympy.Tuple(*each.values()).has(*each)]
+        return sorted(fields, key=lambda each: sum(part.count_ops() for part in each.values()))
 
-    def _by_symmetry(self, field: dict[Expression, Expression]) -> list[Curve]:
+    def _by_symmetry(self, field: dict[Expression, Expression]) -> Answer:
         # The charts want plain symbols.
         names = {image: each for each, image in self._back.items() if each.is_Symbol}
         chart = chart_of(
@@ -162,14 +205,14 @@ class _Higher:
             pivot=self._own(chart.pivot), speed=self._own(chart.speed), forward=forward, backward=backward
         )
         ways = [Lowered(self.ode, own, is_inverse) for is_inverse in (False, True)]
-        return min(ways, key=lambda each: each.lower.expression.count_ops()).curves(solve)
+        return Answer(min(ways, key=lambda each: each.lower.expression.count_ops()).curves(solve))
 
-    def _by_linear_solver(self) -> list[Curve]:
+    def _by_linear_solver(self) -> Answer:
         ode = self.ode
         start = ode.start and [placed(ode.start[each], self._plain) for each in (ode.x, *ode.jets[:-1])]
-        return finished(ode, _linear(self.equation, self.function, start or None).changed(self._own))
+        return Answer(finished(ode, _linear(self.equation, self.function, start or None).changed(self._own)))
 
-    def _by_linearisation(self, algebra: Symmetries) -> list[Curve]:
+    def _by_linearisation(self, algebra: Symmetries) -> Answer:
         ode, linear = self.ode, algebra.linearisation()
         (variable, t), (_, u) = ((key, self._own(value)) for key, value in linear.transformation.items())
         if ode.start is not None:
@@ -180,22 +223,22 @@ class _Higher:
         curve = _linear(linear.equation, linear.unknown, values or None)
         slot = sympy.Dummy()
         side = placed(self._own(placed(curve.value, {variable: slot})), {slot: t})
-        return on_relation(ode, u - side, curve.constants) + self._special([u, t])
+        return Answer(on_relation(ode, u - side, curve.constants), partial(self._special, [u, t]))
 
     def _special(self, functions: Sequence[Expression]) -> list[Curve]:
         """The solutions where the functions are singular; and the lines t = C, which are no graphs over t."""
         ode = self.ode
-        if ode.start is not None:
-            return []
         found = order_one.special_curves(ode, [each for f in functions for each in divisors(f, ode.y)])
         level = sympy.Dummy("C")
         return found + (
             finished(ode, Curve(functions[1], (level,), level)) if functions[1].has(ode.y) else []
         )
 
-    def _by_integrals(self, algebra: Symmetries) -> list[Curve]:
+    def _by_integrals(self, algebra: Symmetries) -> Answer:
         ode = self.ode
-        integrals = list(map(self._own, integrals_of(self.equation, self.function, algebra)))
+        self._integrals = integrals = list(
+            map(self._own, integrals_of(self.equation, self.function, algebra))
+        )
         if ode.start is None:
             constants = levels = [sympy.Dummy("C") for _ in integrals]
         else:
@@ -206,7 +249,7 @@ class _Higher:
             constants, levels = [], [shortest(value_at(each, ode.start)) for each in integrals]
         relations = [each - level for each, level in zip(integrals, levels, strict=True)]
         found = self._eliminated(relations, list(ode.jets[1:-1]), constants)
-        return found + (self._on_divisors(integrals) if found and ode.start is None else [])
+        return Answer(found, partial(self._on_divisors, integrals))
 
     def _eliminated(
         self, relations: list[Expression], jets: list[Expression], constants: Sequence[Expression]
@@ -240,6 +283,8 @@ class _Higher:
         value = factored(top - ode.expression / ode.expression.diff(top))
         for divisor in dict.fromkeys(each for f in integrals for each in divisors(f, *ode.jets)):
             lower = ode.trimmed(divisor)
+            if divisor.count_ops() > _LONGEST_DIVISOR or not divisor.is_polynomial(*ode.jets[1:]):
+                continue
             slope = factored(placed(ode.total(divisor), {top: value}))
             if lower.order < ode.order - 1 or slope == 0 or divisor in zeros_in(slope, *ode.jets):
                 with suppress(Stuck):

@@ -11,6 +11,7 @@ from dideals.errors import NoClosedForm, Unsupported
 from dideals.lie.reduction.groups.short_forms import FreshNames
 from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
+from dideals.lie.reduction.isolating.near_points import Near, where_zero
 from dideals.lie.reduction.solving.initial_conditions import fitted
 from dideals.lie.reduction.solving.method_choice import solve
 from dideals.lie.reduction.solving.solution_curves import (
@@ -18,10 +19,13 @@ from dideals.lie.reduction.solving.solution_curves import (
     Curve,
     Ode,
     Stuck,
+    anchored,
     is_general,
     is_identity,
     jets_named,
     proved,
+    value_at,
+    zeros_in,
 )
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential.answers import Notes, answer_of, branch_of
@@ -52,9 +56,31 @@ def nonlinear_solution(
                 raise Stuck(ode)
             lost = _not_among([each for each in curves if each not in general], general, ode)
     except Stuck as stuck:
-        raise writer.refusal(stuck) from None
+        if not (levels := _levels(ode, stuck.integrals, conditions)):
+            raise writer.refusal(stuck) from None
+        return answer_of([writer.relations(levels)], Notes((), None, bool(conditions)), is_list)
     branches, missed = list(map(writer.branch, general)), list(map(writer.branch, lost))
     return answer_of(branches, Notes(tuple(missed), is_unique, bool(conditions)), is_list)
+
+
+def _levels(
+    ode: Ode, integrals: Sequence[Expression], conditions: Sequence[Condition]
+) -> dict[Expression, Expression]:
+    """The value of each first integral, None if it is arbitrary. Empty unless they give the whole answer."""
+    top = ode.jets[-1]
+    if len(integrals) != ode.order or len(zeros_in(ode.expression, *ode.jets)) != 1:
+        return {}
+    if not conditions:
+        return dict.fromkeys(integrals)
+    start = {ode.x: conditions[0].point} | {ode.jets[each.order]: each.value for each in conditions}
+    if len({each.point for each in conditions}) > 1 or {*start} != {ode.x, *ode.jets[:-1]}:
+        return {}
+    (equation,), own = zeros_in(ode.expression, top), [anchored(each, start) for each in integrals]
+    highest = factored(top - equation / equation.diff(top))
+    levels = {each: shortest(value_at(each, start)) for each in own}
+    is_regular = all(Near(start).ball(each).is_finite() for each in (highest, *levels.values()))
+    rests = [placed(ode.total(each), {top: highest}) for each in own]
+    return levels if is_regular and where_zero(rests, start) else {}
 
 
 def _in_jets(expression: Expression, function: Expression) -> Ode:
@@ -133,6 +159,13 @@ class _Writer:
             else (sympy.Eq(variable, written(curve.abscissa), evaluate=False), own)
         )
 
+    def relations(self, levels: dict[Expression, Expression]) -> tuple[Expression, ...]:
+        names, jets = constants_for(len(levels), self.taken), self.ode.applied(self.function)
+        return tuple(
+            branch_of(placed(each, jets), name if level is None else level)
+            for (each, level), name in zip(levels.items(), names, strict=True)
+        )
+
     def refusal(self, stuck: Stuck) -> NoClosedForm:
         ode, lower = self.ode, stuck.ode
         if lower.x == ode.x and lower.y == ode.y:
@@ -144,7 +177,8 @@ class _Writer:
         variable = sympy.Symbol(fresh.one(["u", "r", "z"]))
         function = sympy.Function(fresh.one(["v", "w", "q"]))(variable)
         terms = sympy.collect(sympy.expand_mul(lower.expression), list(reversed(lower.jets[1:])), shortest)
-        left = sympy.Eq(placed(terms, lower.applied(function)), 0, evaluate=False)
+        terms = placed(terms, lower.applied(function)).replace(sympy.Subs, lambda *a: sympy.Subs(*a).doit())
+        left = sympy.Eq(terms, 0, evaluate=False)
         meanings = (placed(each, ode.applied(self.function)) for each in stuck.meanings)
         changes = tuple(
             sympy.Eq(*pair, evaluate=False) for pair in zip((variable, function), meanings, strict=True)

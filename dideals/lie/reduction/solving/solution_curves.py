@@ -102,7 +102,12 @@ Solver: TypeAlias = Callable[[Ode], list[Curve]]
 
 
 class Stuck(Exception):
-    """No method solves `ode`. `meanings` are its x and y in the symbols of the equation that led to it."""
+    """No method solves `ode`. `meanings` are its x and y in the symbols of the equation that led to it.
+
+    `integrals` are all first integrals of that equation, if they are known but do not give y.
+    """
+
+    integrals: Sequence[Expression] = ()
 
     def __init__(self, ode: Ode, meanings: tuple[Expression, Expression] | None = None) -> None:
         self.ode, self.meanings = ode, meanings or (ode.x, ode.y)
@@ -249,7 +254,7 @@ def _explicit(ode: Ode, curve: Curve, values: Sequence[Expression]) -> list[Curv
     """Those of the values that are solutions; none unless each of the others is clearly no solution."""
     found = []
     for value in values:
-        if value.count_ops() > _LONGEST:
+        if value.count_ops() > _LONGEST or ode.order > 1 and _is_dear(value):
             return []
         branch = _tidied(ode, Curve(value, curve.constants))
         if (known := proved(ode, branch)) is not None:
@@ -264,6 +269,12 @@ def _roots(expression: Expression) -> list[Expression]:
     return [
         each for each in expression.atoms(sympy.Pow) if each.base.free_symbols and not each.exp.is_Integer
     ]
+
+
+def _is_dear(value: Expression) -> bool:
+    """Whether it holds a long arc of a root, whose second derivative takes seconds to prove."""
+    arcs = value.atoms(sympy.atan, sympy.asin, sympy.acos)
+    return any(_roots(each) and each.count_ops() > _LONGEST // 8 for each in arcs)
 
 
 def _has_nested_roots(expression: Expression) -> bool:
@@ -365,8 +376,21 @@ def real_at(antiderivative: Expression, point: Point) -> Expression:
             call = sympy.log(-call.args[0])
         elif isinstance(call, sympy.atan) and not near.ball(call).is_finite():
             call = -sympy.atan(1 / call.args[0])
+            if _roots(antiderivative - term):
+                call = _by_half_angle(call, near)
         terms.append(weight * call)
     return sympy.Add(*terms)
+
+
+def _by_half_angle(angle: Expression, near: Near) -> Expression:
+    """atan(a/b), for a = 0 at the point and a constant a² + b², without its jump at b = 0."""
+    sign, call = angle.as_coeff_Mul()
+    above, below = call.args[0].as_numer_denom()
+    square = factored(above**2 + below**2)
+    if square.free_symbols or not excludes_zero(near.ball(below)):
+        return angle
+    radius = sympy.sqrt(square) * (1 if near.is_positive(below) else -1)
+    return 2 * sign * sympy.atan(shortest(above / (below + radius)))
 
 
 def exponentiated(integral: Expression, x: Expression, y: Expression) -> Expression:
@@ -425,9 +449,20 @@ def parametrisations(ode: Ode, curve: Curve) -> Iterator[Curve]:
             through = start and {ode.x: start[ode.x], t: origin}
             if power:
                 relation = _unwound(relation, through, True)
-            if found := candidates(relation, ode.x, through):
+            if found := _with_free_scale(candidates(relation, ode.x, through), curve.level, curve.constants):
                 yield from (Curve(shortest(t * x**power), curve.constants, None, x, t, origin) for x in found)
                 return
+
+
+def _with_free_scale(
+    roots: list[Expression], level: Expression, constants: Sequence[Expression]
+) -> list[Expression]:
+    """C·g for all the roots of C·gᵏ: they are one family."""
+    if len(roots) < 2 or level not in constants or any((each / roots[0]).free_symbols for each in roots):
+        return roots
+    if factored(level * roots[0].diff(level) / roots[0]).free_symbols:
+        return roots
+    return [level * _unwound(placed(roots[0], {level: ONE}), None, True)]
 
 
 def distinct(curves: Sequence[Curve]) -> list[Curve]:
