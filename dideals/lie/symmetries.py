@@ -26,7 +26,7 @@ from dideals.lie.algebra.vectors import FieldLike, Generators, VectorField
 from dideals.lie.determining.genericity import assumptions_of
 from dideals.lie.determining.jet_space import Inconsistent
 from dideals.lie.determining.prolongation import ATTEMPTS, Determining, determining_system
-from dideals.lie.determining.signs import regions, signs_of
+from dideals.lie.determining.signs import regions, resolved, signs_of
 from dideals.lie.generators.assembly import finite_generators, infinite_generators, is_solution
 from dideals.lie.optimal.chosen_basis import Basis, closed_basis, is_real, real_basis
 from dideals.lie.optimal.optimal_system import OptimalSystem, optimal_system_of
@@ -219,9 +219,12 @@ class Symmetries:
         def work() -> Reduction:
             fields = list(map(self._symmetry, [generators] if is_one else generators))  # type: ignore[arg-type]
             table = subalgebra_table(fields)
+            # A generator is known to be a symmetry only in the region.
+            signs = {each: sympy.sign(each) for each in self._determining.open_factors}
+            equations = resolved(self.equations, signs | signs_of(self.region))[0]
             if len(self.unknowns[0].args) == 1:
-                return lowered(fields, table, self.equations, self.unknowns)
-            return invariant_solutions(fields, self.equations, self.unknowns)
+                return lowered(fields, table, equations, self.unknowns)
+            return invariant_solutions(fields, equations, self.unknowns)
 
         return controlled(work, options)
 

@@ -51,11 +51,9 @@ class Row(NamedTuple):
 
 def _row(found: Symmetries, name: str, generator: VectorField) -> Row:
     try:
-        reduction = found.reduction(generator)
+        return Row(name, generator, found.reduction(generator))
     except (InvalidInput, NoClosedForm, Undecided, Unsupported) as error:
         return Row(name, generator, None, str(error))
-    assumed = " and ".join(f"{each} != 0" for each in reduction.assumptions)
-    return Row(f"{name}; assuming {assumed}" if assumed else name, generator, reduction)
 
 
 def _rows(found: Symmetries, name: str, generator: VectorField, member: Representative) -> Iterator[Row]:

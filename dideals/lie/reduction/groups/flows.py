@@ -21,6 +21,7 @@ from dideals.lie.reduction.groups.given_solutions import (
     Solution,
     SolutionLike,
     are_zero,
+    for_each,
     read_solution,
     solved,
 )
@@ -50,7 +51,7 @@ class Flow:
 
         Raises InvalidInput for a function that is no solution.
         """
-        return controlled(lambda: self._moved(solution), options)
+        return controlled(lambda: for_each(self._moved, solution, self._unknowns), options)
 
     def _moved(self, solution: SolutionLike) -> Solution:
         given = read_solution(solution, self._equations, self._unknowns)
@@ -103,10 +104,15 @@ def _shown(image: Expression, time: Expression) -> Expression:
     short = min(polished(image), polished(tidy(image.xreplace(pairs))), key=sympy.count_ops)
 
     def is_turned(part: Expression) -> bool:
-        is_power = part.is_Pow and part.exp.is_Integer and part.base.is_Add
+        is_power = part.is_Pow and part.exp.is_Rational and part.base.is_Add
         return bool(is_power and _at_zero(part.base, time).is_negative)
 
-    return short.replace(is_turned, lambda part: (-1) ** part.exp * (-part.base) ** part.exp)
+    def turned(part: Expression) -> Expression:
+        sign = sympy.cos(sympy.pi * part.exp) + sympy.I * sympy.sin(sympy.pi * part.exp)
+        return sign * (-part.base) ** part.exp
+
+    found = short.replace(is_turned, turned)
+    return polished(found) if found.has(sympy.I) else found
 
 
 def _opened(expression: Expression, time: Expression) -> Expression:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import sympy
@@ -10,9 +11,9 @@ from sympy.core.function import AppliedUndef
 
 from dideals.errors import DivisionByZero, InvalidInput
 from dideals.lie.algebra.vectors import formula_of
-from dideals.lie.reduction.isolating.isolation import isolate_all
+from dideals.lie.reduction.isolating.isolation import isolate, isolate_all
 from dideals.lie.reduction.isolating.near_points import where_zero
-from dideals.lie.reduction.tidying import placed, vanishes
+from dideals.lie.reduction.tidying import derived, placed, tidy, vanishes
 from dideals.symbolic.equations.given_equations import exact, plain
 from dideals.symbolic.expressions import Expression
 from dideals.symbolic.proofs.zero import verdict
@@ -35,7 +36,58 @@ def _pairs(given: SolutionLike) -> list[tuple[Expression | None, Expression]]:
     if isinstance(given, Mapping):
         return list(given.items())
     items = list(given) if isinstance(given, list | tuple | sympy.Tuple) else [given]
-    return [each.args if isinstance(each, sympy.Eq) else (None, each) for each in items]
+    return list(map(_pair, items))
+
+
+def _pair(item: Expression | str) -> tuple[Expression | None, Expression]:
+    if isinstance(item, str) and (named := re.fullmatch(r"\s*(\w+)\s*(?:\([\w\s,]*\)\s*)?=(.*)", item)):
+        return named[1], named[2]
+    return item.args if isinstance(item, sympy.Eq) else (None, item)
+
+
+def for_each(
+    work: Callable[[SolutionLike], Solution], given: SolutionLike, unknowns: Sequence[Expression]
+) -> Solution:
+    """For one solution, or for each of several: equations for one unknown, or lists for a system."""
+    kinds = (sympy.Eq, list) if len(unknowns) == 1 else (list, dict)
+    if not isinstance(given, list | tuple) or not given or not all(isinstance(e, kinds) for e in given):
+        return work(given)
+    # An equation for the variable belongs to a parametric solution.
+    if len(given) == 1 or any(isinstance(each, sympy.Eq) and each.lhs in unknowns[0].args for each in given):
+        return work(given[0] if len(given) == 1 else given)
+    return list(map(work, given))
+
+
+def read_relation(
+    given: SolutionLike, equations: Sequence[Expression], unknowns: Sequence[Expression]
+) -> list[Expression] | None:
+    """The sides of an implicit solution of an ODE, with a symbol for the unknown; None for anything else."""
+    if not isinstance(given, sympy.Eq) or len(unknowns) != 1 or len(unknowns[0].args) != 1:
+        return None
+    (unknown,), symbol, one = unknowns, sympy.Symbol(unknowns[0].name), sympy.S.One
+    if not given.has(unknown) or given.has(sympy.Derivative(unknown, *unknown.args)):
+        return None
+    if given.lhs == unknown and not given.rhs.has(unknown):
+        return None
+    (variable,), sides = unknown.args, [exact(each).xreplace({unknown: symbol}) for each in given.args]
+    relation = sides[0] - sides[1]
+    if vanishes(height := derived(relation, {symbol: one})):
+        raise InvalidInput(f"{given.lhs} = {given.rhs} does not determine {unknown}")
+    total = {variable: one, symbol: -derived(relation, {variable: one}) / height}
+    for equation in equations:
+        slopes = {unknown: symbol}
+        for k in range(sympy.ode_order(equation, unknown)):
+            slopes[unknown.diff(variable, k + 1)] = tidy(derived(slopes[unknown.diff(variable, k)], total))
+        if are_zero([rest := _at(equation, slopes)]):
+            continue
+        # The rest need vanish only on the curve.
+        for key in sympy.ordered(relation.free_symbols):
+            rests = [placed(rest, {key: each}) for each in isolate(relation, key)]
+            if rests and all(map(_is_refuted, rests)):
+                raise InvalidInput(f"{given.lhs} = {given.rhs} does not solve {equation} = 0")
+            if rests:
+                break
+    return sides
 
 
 def read_solution(
@@ -68,9 +120,11 @@ def read_solution(
 
 def refuted(equations: Iterable[Expression], values: Mapping[Expression, Expression]) -> Iterator[Expression]:
     """The equations that are proved to fail at a point, and are not proved to hold on some open set."""
-    for equation in equations:
-        if not are_zero([rest := residual(equation, values)]) and verdict(rest) is False:
-            yield equation
+    return (each for each in equations if _is_refuted(residual(each, values)))
+
+
+def _is_refuted(rest: Expression) -> bool:
+    return not are_zero([rest]) and verdict(rest) is False
 
 
 def residual(equation: Expression, values: Mapping[Expression, Expression]) -> Expression:
@@ -78,10 +132,12 @@ def residual(equation: Expression, values: Mapping[Expression, Expression]) -> E
     slopes = {
         d: values[d.expr].diff(*d.variables) for d in equation.atoms(sympy.Derivative) if d.expr in values
     }
-    marks = {each: sympy.Dummy() for each in (*slopes, *values)}
-    return placed(
-        equation.xreplace(marks), {marks[key]: value for key, value in (slopes | dict(values)).items()}
-    )
+    return _at(equation, slopes | dict(values))
+
+
+def _at(equation: Expression, jets: Mapping[Expression, Expression]) -> Expression:
+    marks = {each: sympy.Dummy() for each in jets}
+    return placed(equation.xreplace(marks), {marks[key]: value for key, value in jets.items()})
 
 
 def solved(relations: Sequence[tuple[Expression, Expression]], unknowns: Sequence[Expression]) -> Solution:

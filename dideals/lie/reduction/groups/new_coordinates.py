@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations_with_replacement
 from math import gcd, prod
 
@@ -14,11 +14,12 @@ from dideals.fields import matrices
 from dideals.fields.field import Field, Polynomial, RationalFunction
 from dideals.lie.determining.jet_space import jet_symbols
 from dideals.lie.generators.appearance import as_power, written
-from dideals.lie.reduction.groups.short_forms import polished
+from dideals.lie.reduction.groups.cross_sections import may_be_split, on_a_section
+from dideals.lie.reduction.groups.short_forms import is_branched, polished
 from dideals.lie.reduction.tidying import joined_powers, placed
 from dideals.symbolic.bridge.rational_functions import Bridge, is_rational
 from dideals.symbolic.differential_field.any_expressions import FormalField
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, is_arithmetic, is_finite
 
 Images = Mapping[Expression, Expression]
 
@@ -79,6 +80,12 @@ def _evaluated(
     return total
 
 
+def _quotient(value: RationalFunction, images: Mapping[str, RationalFunction]) -> RationalFunction:
+    """1 if the denominator vanishes, since no function then solves the equation."""
+    bottom = _evaluated(value.denominator, value.field, images)
+    return _evaluated(value.numerator, value.field, images) / bottom if bottom else value.field.one
+
+
 def _may_vanish(constant: Expression) -> bool:
     reals = {each: sympy.Dummy(real=True) for each in constant.free_symbols}
     return bool(reals) and not constant.xreplace(reals).is_nonzero
@@ -88,7 +95,8 @@ class Substituted:
     """The `values` of equations where the old coordinates are `backward`, in the field `formal`.
 
     `directions` are the total derivatives by the new variables, as vector fields. The old derivatives follow
-    from them by the chain rule.
+    from them by the chain rule. The `pivots` are the parameters of the orbits. `assumptions` collects the
+    functions of the equations' parameters that were taken not to vanish.
     """
 
     def __init__(
@@ -98,8 +106,10 @@ class Substituted:
         backward: Images,
         directions: Sequence[Images],
         jets: Jets,
+        pivots: Collection[Expression],
     ) -> None:
-        self.jets, order = jets, order_of(equations, unknowns)
+        self.jets, self._pivots, order = jets, pivots, order_of(equations, unknowns)
+        self.assumptions: set[Expression] = set()
         old = {
             jet: sympy.Symbol(f"old{k}'")
             for k, jet in enumerate(sympy.ordered(jet_symbols(sympy.Tuple(*equations), unknowns)))
@@ -116,13 +126,51 @@ class Substituted:
         known = {key: next(values) for key in backward}
         self._directions = [{key.name: next(values) for key in own} for own in directions]
         found = self._derivatives(list(old), unknowns, known)
-        if is_plain:
-            images = {symbol.name: found[jet] for jet, symbol in old.items()}
-            self.values = [_evaluated(each.numerator, self.formal.field, images) for each in values]
-        else:
+
+        @cache
+        def substituted() -> list[Expression]:
             shown = {symbol: self._written(found[jet]) for jet, symbol in old.items()}
-            self.formal = FormalField([placed(each, shown) for each in flat], names, 0)
-            self.values = self.formal.values
+            whole = (placed(each, shown) for each in flat)
+            return [each if is_finite(each) else sympy.S.One for each in whole]
+
+        speeds = [own[key] for own in directions for key in pivots if key in own]
+        self._names = names
+        self._section = lambda: on_a_section(substituted(), pivots, backward, list(names), speeds, jets.meanings)
+        given = sympy.Tuple(*equations)
+        whole = sympy.Tuple(*(flat if is_plain else substituted()))
+        calls = whole.find(is_branched) if given.find(is_branched) else ()
+        is_smooth = not given.has(sympy.Abs, sympy.sign)
+        if is_smooth and all(may_be_split(each.args[0], moving, jets.meanings) for each in calls):
+            if is_plain:
+                images = {symbol.name: found[jet] for jet, symbol in old.items()}
+                self.values = [_quotient(each, images) for each in values]
+            else:
+                self.formal = FormalField(substituted(), names, 0)
+                self.values = self.formal.values
+            # A function of both may be related to others, as arcs are by their addition theorem.
+            mixed = set(self.holding(pivots)) & set(self.holding(jets.meanings))
+            if not any(self.formal.field.names[k] in value.names() for k in mixed for value in self.values):
+                return
+        self._take_a_section()
+
+    def _take_a_section(self) -> None:
+        """The values become those at one point of each orbit, in a field that leaves functions as they are."""
+        marks: dict[Expression, Expression] = {}
+
+        def masked(part: Expression) -> Expression:
+            if part.is_Symbol or part.is_Rational or part is sympy.I:
+                return part
+            if is_arithmetic(part):
+                return part.func(*map(masked, part.args))
+            if part.is_Pow and part.exp.could_extract_minus_sign():
+                return 1 / masked(part.base**-part.exp)
+            return marks.setdefault(part, sympy.Symbol(f"call{len(marks)}'"))
+
+        flat, names = list(map(masked, self._section())), self._names
+        moving = {mark: mark.name for call, mark in marks.items() if call.has(*names)}
+        self.formal, back = FormalField(flat, {**names, **moving}, 0), {v: k for k, v in marks.items()}
+        self.formal.meanings = {name: each.xreplace(back) for name, each in self.formal.meanings.items()}
+        self.values = self.formal.values
 
     def _along(self, value: RationalFunction) -> list[RationalFunction]:
         formal = self.formal
@@ -190,7 +238,15 @@ class Substituted:
                     names.isdisjoint(moving) and _may_vanish(self._written(factor))
                 )
             total *= factor if is_kept else field.one
+            if not is_kept:
+                self._assume(factor)
         return total
+
+    def _assume(self, value: RationalFunction) -> None:
+        for each, _ in self.formal.field.factor(value.numerator)[1]:
+            factor = self.formal.field.whole(each)
+            if factor.names().isdisjoint(self.formal.moving) and _may_vanish(own := self._written(factor)):
+                self.assumptions.add(own)
 
     def height(self, value: RationalFunction) -> tuple[int, int]:
         """The order, or −1 without an unknown; and the length."""
@@ -221,23 +277,35 @@ class Substituted:
             for term in sympy.Add.make_args(sympy.expand_mul(whole) if whole.has(*ranked) else whole):
                 weight, function = joined_powers(term * monomial).as_independent(*ranked, as_Add=False)
                 weights[function] = weights.get(function, 0) + weight
-        return sympy.Add(*(polished(weight) * function for function, weight in weights.items()))
+        common = sympy.S.One
+        for symbol in (each for each in ranked if self._is_pole(each)):
+            powers = [function.as_powers_dict()[symbol] for function in weights]
+            common *= symbol ** min(powers) if sympy.Add(*powers).is_number else 1
+        return sympy.Add(*(polished(weight) * (function / common) for function, weight in weights.items()))
 
-    def without(
-        self, pivots: Collection[Expression], nonzero: Collection[Expression] = ()
-    ) -> list[Expression]:
+    def _is_pole(self, jet: Expression) -> bool:
+        """Whether an equation is infinite where it is zero. Powers of it are then no factors of interest."""
+        place = self.formal.field.index[jet.name]
+        return any(all(powers[place] for powers in each.denominator.monoms()) for each in self.values)
+
+    def reduced(self, nonzero: Collection[Expression] = ()) -> list[Expression]:
         """Equations free of the pivots, of which each substituted equation is a combination.
 
         The weights are functions of the pivots that are independent, so nothing is lost.
         """
-        field = self.formal.field
-        found = [each for value in self.values if value for each in self.coefficients(value, pivots)]
+        found = [each for value in self.values if value for each in self.coefficients(value, self._pivots)]
         if len(self.values) == 1 and len(found) > 1:
-            found = self._common(found) or found
+            found = self._common(found)
+            if not found:
+                # One equation gives one, so the field has missed a relation.
+                self._take_a_section()
+                found = [each for each in self.values if each]
+        field = self.formal.field
         found = [self.essential(each, nonzero) for each in found]
         if not found:
             return []
-        if any(self.height(each)[0] < 0 for each in found):
+        if constants := [each for each in found if self.height(each)[0] < 0]:
+            self._assume(min(constants, key=lambda each: len(each.names())))
             return [sympy.S.One]
         ranked = sorted(found, key=self.height)
         rows = matrices.split_by(field, [each.numerator for each in ranked], self.holding(self.jets.meanings))

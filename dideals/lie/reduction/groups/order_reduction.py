@@ -7,19 +7,20 @@ normalises those used so far acts on z and on that unknown, and is used next.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import NamedTuple
 
 import sympy
 
-from dideals.errors import InvalidInput, Undecided, Unsupported
+from dideals.errors import InvalidInput, NoClosedForm, Undecided, Unsupported
 from dideals.lie.algebra.commutators import CommutatorTable
 from dideals.lie.algebra.vectors import VectorField
 from dideals.lie.reduction.groups.charts import chart_of
 from dideals.lie.reduction.groups.constant_matrices import kernel
 from dideals.lie.reduction.groups.field_blocks import Images
 from dideals.lie.reduction.groups.new_coordinates import Jets, Substituted, order_of
-from dideals.lie.reduction.groups.reduced_equations import Quadrature, Reduction
+from dideals.lie.reduction.groups.reduced_equations import Quadrature, Reduction, assumptions_in
 from dideals.lie.reduction.groups.short_forms import FreshNames, composed, locally
 from dideals.lie.reduction.tidying import derived, placed, tidy
 from dideals.symbolic.expressions import Expression
@@ -31,10 +32,13 @@ def _extended(basis: list[Expression], others: Sequence[Expression]) -> list[Exp
     return basis
 
 
-def _chain(fields: Sequence[VectorField], table: CommutatorTable) -> list[Images]:
-    """A basis in which the first elements always span an ideal of the span of one more."""
+def _chain(fields: Sequence[VectorField], table: CommutatorTable, first: int) -> list[Images]:
+    """A basis in which the first elements always span an ideal of the span of one more.
+
+    Where there is a choice, the fields are taken in turn from the `first`.
+    """
     size = len(fields)
-    levels = [[sympy.eye(size)[:, k] for k in range(size)]]
+    levels = [[sympy.eye(size)[:, (first + k) % size] for k in range(size)]]
     while level := levels[-1]:
         brackets = [
             sum(
@@ -67,6 +71,7 @@ class _Stage(NamedTuple):
     rates: Images
     # The variable and the unknowns' symbols, in the first variable and unknowns.
     meanings: Images
+    assumptions: frozenset[Expression] = frozenset()
 
 
 def _lowered(
@@ -96,9 +101,8 @@ def _lowered(
     time, total = placed(chart.time, new), jets.total(z)
     total[pivot] = tidy(placed(chart.speed, new) * (rate - derived(time, total)))
     backward = {key: placed(value, new) for key, value in chart.backward.items()}
-    equations = Substituted(stage.equations, stage.unknowns, backward, [total], jets).without(
-        [pivot], [slope] if is_inverted else []
-    )
+    substituted = Substituted(stage.equations, stage.unknowns, backward, [total], jets, [pivot])
+    equations = substituted.reduced([slope] if is_inverted else [])
     if equations == [1]:
         raise InvalidInput("the reduction is not transversal: every solution is invariant, so none is left")
 
@@ -118,7 +122,8 @@ def _lowered(
     meanings[slope] = locally(steps[is_inverted] / steps[not is_inverted])
     rates = {key: total[key] for key in (*stage.rates, pivot)}
     step = Quadrature(z, rate, pivot, time, backward, chart.canonical, forward[z])
-    return _Stage(list(map(jets.restored, equations)), unknowns, fields, rates, meanings), step
+    assumed = stage.assumptions | substituted.assumptions
+    return _Stage(list(map(jets.restored, equations)), unknowns, fields, rates, meanings, assumed), step
 
 
 def _along(expression: Expression, total: Images) -> Expression:
@@ -134,10 +139,23 @@ def lowered(
     order = order_of(equations, unknowns)
     if len(fields) > order * len(unknowns):
         raise InvalidInput(f"{len(fields)} generators are too many for an equation of order {order}")
+    # For a system it depends on the order whether each field is still a point symmetry at its turn.
+    for first in range(len(fields) - 1):
+        with suppress(Unsupported, NoClosedForm):
+            return _in_turn(fields, _chain(fields, table, first), equations, unknowns)
+    return _in_turn(fields, _chain(fields, table, len(fields) - 1), equations, unknowns)
+
+
+def _in_turn(
+    fields: Sequence[VectorField],
+    chain: list[Images],
+    equations: Sequence[Expression],
+    unknowns: Sequence[Expression],
+) -> Reduction:
     names = FreshNames([*equations, *fields[0], *(value for field in fields for value in field.values())])
     jets = Jets(unknowns, len(fields))
     stage = _Stage(
-        list(equations), list(unknowns), _chain(fields, table), {}, {key: key for key in fields[0]}
+        list(equations), list(unknowns), chain, {}, {key: key for key in fields[0]}
     )
     steps = []
     for count in range(len(fields), 0, -1):
@@ -154,6 +172,7 @@ def lowered(
         invariants,
         tuple(ansatz),
         tuple(stage.equations),
+        assumptions_in(stage.meanings.values(), [*fields[0], *jets.meanings], stage.assumptions),
         tuple(equations),
         tuple(unknowns),
         tuple(steps),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Unpack
 
@@ -16,6 +16,8 @@ from dideals.lie.reduction.groups.given_solutions import (
     Solution,
     SolutionLike,
     as_equations,
+    for_each,
+    read_relation,
     read_solution,
     refuted,
     solved,
@@ -51,6 +53,7 @@ class Reduction:
 
     `variables` and `invariants` give each new variable and each new unknown in the old ones. The `ansatz`
     turns the old equations into combinations of the `equations`, which are expressions that vanish.
+    The `assumptions` are expressions in the parameters that were taken not to vanish.
     """
 
     generators: tuple[VectorField, ...]
@@ -58,6 +61,7 @@ class Reduction:
     invariants: dict[Expression, Expression]
     ansatz: tuple[Expression, ...]
     equations: tuple[Expression, ...]
+    assumptions: tuple[Expression, ...]
     _source: tuple[Expression, ...]
     _old: tuple[Expression, ...]
     _quadratures: tuple[Quadrature, ...] = ()
@@ -67,36 +71,35 @@ class Reduction:
         """The new unknowns. They are symbols if no variable is left."""
         return tuple(self.invariants)
 
-    @property
-    def assumptions(self) -> tuple[Expression, ...]:
-        """Expressions in the parameters by which the new variables or unknowns are divided."""
-        whole = sympy.Tuple(*self.variables.values(), *self.invariants.values())
-        bottoms = (each.base for each in whole.atoms(sympy.Pow) if each.exp.is_negative)
-        factors = {each for bottom in bottoms for each, _ in factors_of(bottom)[1] if each.free_symbols}
-        return tuple(sympy.ordered(each for each in factors if not each.has(*self.generators[0])))
-
     def lift(self, solution: SolutionLike, **options: Unpack[Options]) -> Solution:
         """The solution of the old equations that one of the reduced equations gives.
 
         It is an equation u(x) = …, or a list for a system; implicit or parametric where it cannot be solved.
+        Several solutions, as `dsolve` lists them, give a list of as many.
         Raises InvalidInput for a function that does not solve the reduced equations.
         """
+        return controlled(lambda: for_each(self._lifted, solution, self.unknowns), options)
 
-        def work() -> Solution:
-            values = read_solution(solution, self.equations, self.unknowns)
-            found = self._integrated(values) if self._quadratures else self._substituted(values)
-            sides = dict(each.args for each in (found if isinstance(found, list) else [found]))
-            is_explicit = set(sides) == set(self._old) and not sympy.Tuple(*sides.values()).has(*self._old)
-            if is_explicit and list(refuted(self._source, sides)):
-                raise Undecided("the solution lies on other branches of the roots than the reduction")
-            return found
+    def _lifted(self, solution: SolutionLike) -> Solution:
+        if not self._quadratures and (sides := read_relation(solution, self.equations, self.unknowns)):
+            return self._related(sides)
+        values = read_solution(solution, self.equations, self.unknowns)
+        found = self._integrated(values) if self._quadratures else self._substituted(values)
+        given = dict(each.args for each in (found if isinstance(found, list) else [found]))
+        is_explicit = set(given) == set(self._old) and not sympy.Tuple(*given.values()).has(*self._old)
+        if is_explicit and list(refuted(self._source, given)):
+            raise Undecided("the solution lies on other branches of the roots than the reduction")
+        return found
 
-        return controlled(work, options)
+    def _related(self, sides: Sequence[Expression]) -> Solution:
+        _require_constants(sides, set(self.generators[0]) - set(self.variables))
+        images = self.variables | {sympy.Symbol(key.name): value for key, value in self.invariants.items()}
+        return sympy.Eq(*(placed(each, images) for each in sides), evaluate=False)
 
     def _substituted(self, values: Mapping[Expression, Expression]) -> Solution:
         symbols = {each: sympy.Symbol(each.name) for each in self._old}
         places = {key: value.xreplace(symbols) for key, value in self.variables.items()}
-        _require_constants(values, set(self.generators[0]) - set(places))
+        _require_constants(values.values(), set(self.generators[0]) - set(places))
         images = {
             placed(key, places) if places else key: polished(placed(v, places)) for key, v in values.items()
         }
@@ -106,7 +109,7 @@ class Reduction:
     def _integrated(self, values: Mapping[Expression, Expression]) -> Solution:
         """The solution is carried as a curve, whose parameter is the stage's variable wherever it can be."""
         (variable,), old = self.variables, list(self.generators[0])
-        _require_constants(values, set(old) - {variable})
+        _require_constants(values.values(), set(old) - {variable})
         names = FreshNames([*self.equations, *values, *values.values(), *self.ansatz])
         parameter = sympy.Symbol(names.one(["tau"]))
         curve = {
@@ -141,18 +144,29 @@ class Reduction:
         return ansatz.lhs, ansatz.rhs.xreplace(calls)
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines(text_of))
+        assumed = " and ".join(f"{text_of(each)} != 0" for each in self.assumptions)
+        return "\n".join(self._lines(text_of) + [f"assuming {assumed}"] * bool(assumed))
 
     def latex(self) -> str:
-        return stacked(self._lines(latex_of))
+        assumed = ", ".join(rf"{latex_of(each)} \ne 0" for each in self.assumptions)
+        return stacked(self._lines(latex_of) + [rf"\text{{assuming }} {assumed}"] * bool(assumed))
 
     def _repr_latex_(self) -> str:
         return for_notebook(self.latex(), "a reduction")
 
 
-def _require_constants(values: Mapping[Expression, Expression], old: set[Expression]) -> None:
+def assumptions_in(
+    formulas: Iterable[Expression], coordinates: Collection[Expression], others: Iterable[Expression]
+) -> tuple[Expression, ...]:
+    """The factors in the parameters by which the formulas are divided, and those of the `others`."""
+    bottoms = (each.base for each in sympy.Tuple(*formulas).atoms(sympy.Pow) if each.exp.is_negative)
+    factors = {each for own in (*bottoms, *others) for each, _ in factors_of(own)[1] if each.free_symbols}
+    return tuple(sympy.ordered(each for each in factors if not each.has(*coordinates)))
+
+
+def _require_constants(values: Iterable[Expression], old: set[Expression]) -> None:
     names = {each.name for each in old}
-    for symbol in sympy.ordered(sympy.Tuple(*values.values()).free_symbols):
+    for symbol in sympy.ordered(sympy.Tuple(*values).free_symbols):
         if symbol.name in names:
             raise InvalidInput(f"a solution of the reduced equations cannot hold the old coordinate {symbol}")
 

@@ -46,12 +46,12 @@ def polished(expression: Expression) -> Expression:
     return outside_integrals(min(shortest(tidy(expression)), shortest(expression), key=sympy.count_ops))
 
 
-def _is_positive(expression: Expression) -> bool:
+def is_positive(expression: Expression) -> bool:
     """Whether it is, for positive symbols."""
     if expression.is_Add or expression.is_Mul:
-        return all(map(_is_positive, expression.args))
+        return all(map(is_positive, expression.args))
     if expression.is_Pow:
-        return bool(expression.exp.is_even or _is_positive(expression.base) or not expression.exp.is_Integer)
+        return bool(expression.exp.is_even or is_positive(expression.base) or not expression.exp.is_Integer)
     return bool(expression.is_Symbol or expression.func == sympy.exp or expression.is_positive)
 
 
@@ -65,7 +65,7 @@ def _opened(call: Expression) -> Expression:
     number, factors = factors_of(call.args[0])
     if not number or not number.is_Rational:
         return call
-    pairs, inside = sympy.sift(factors, lambda pair: _is_positive(pair[0]), binary=True)
+    pairs, inside = sympy.sift(factors, lambda pair: is_positive(pair[0]), binary=True)
     pairs = [(abs(number), 1), *((b, k * n) for each, n in pairs for b, k in [each.as_base_exp()])]
     rest = sympy.sign(number) * sympy.Mul(*(base**power for base, power in inside))
     if rest == -1:
@@ -81,12 +81,12 @@ def _opened(call: Expression) -> Expression:
     return sympy.log(rest) + sympy.Add(*(power * sympy.log(base) for base, power in pairs))
 
 
+def is_branched(part: Expression) -> bool:
+    return bool(part.func == sympy.log or (part.is_Pow and not part.exp.is_Integer and part.free_symbols))
+
+
 def locally(expression: Expression) -> Expression:
     """A short form that is the same where the symbols, and what stands under roots, are positive."""
-
-    def is_branched(part: Expression) -> bool:
-        return bool(part.func == sympy.log or (part.is_Pow and not part.exp.is_Integer and part.free_symbols))
-
     opened = tidy(expression).replace(is_branched, _opened)
     return polished(expression if opened == tidy(expression) else opened)
 

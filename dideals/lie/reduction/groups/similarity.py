@@ -15,7 +15,7 @@ from dideals.lie.reduction.groups.charts import Chart, chart_of
 from dideals.lie.reduction.groups.field_blocks import Change, Images, pushed, separated, without_factor
 from dideals.lie.reduction.groups.given_solutions import are_zero
 from dideals.lie.reduction.groups.new_coordinates import Jets, Substituted, order_of
-from dideals.lie.reduction.groups.reduced_equations import Reduction
+from dideals.lie.reduction.groups.reduced_equations import Reduction, assumptions_in
 from dideals.lie.reduction.groups.short_forms import FreshNames, composed
 from dideals.lie.reduction.tidying import derived, placed, tidy
 from dideals.symbolic.differential_field.any_expressions import FormalField
@@ -118,7 +118,8 @@ def invariant_solutions(
     calls = {each: sympy.Function(each.name)(*new.values()) if new else each for each in heights.values()}
     jets = Jets(list(calls.values()), order_of(equations, unknowns))
     directions = [*({each: sympy.S.One} for each in parameters.values()), *map(jets.total, new.values())]
-    reduced = Substituted(equations, unknowns, old, directions, jets).without(parameters.values())
+    substituted = Substituted(equations, unknowns, old, directions, jets, parameters.values())
+    reduced = substituted.reduced()
 
     places = {symbol: forward[key] for key, symbol in (new | parameters).items()}
     explicit = composed({key: old[key] for key in dependent}, places)
@@ -136,6 +137,7 @@ def invariant_solutions(
         {calls[symbol]: placed(forward[key], whole) for key, symbol in heights.items()},
         tuple(sympy.Eq(*pair, evaluate=False) for pair in sides),
         tuple(map(jets.restored, reduced)),
+        assumptions_in([*invariants.values(), *backward.values()], fields[0], substituted.assumptions),
         tuple(equations),
         tuple(unknowns),
     )

@@ -52,6 +52,7 @@ def write_group_result(value: Invariants | Flow | Reduction, write: Callable[[ob
         "invariants": _table(value.invariants),
         "ansatz": [_trees(each.args) for each in value.ansatz],
         "equations": _trees(value.equations),
+        "assumptions": _trees(value.assumptions),
         "source": _trees(value._source),
         "unknowns": _trees(value._old),
         "quadratures": [
@@ -107,5 +108,5 @@ def read_group_result(data: Data, read: Callable[[Json], object]) -> Invariants 
     )
     ansatz = tuple(sympy.Eq(*pair, evaluate=False) for pair in _pairs(data, "ansatz"))
     variables, invariants = _images(data, "variables"), _images(data, "invariants")
-    source = _several(data, "source")
-    return Reduction(fields, variables, invariants, ansatz, equations, source, unknowns, tuple(steps))
+    assumed, source = _several(data, "assumptions"), _several(data, "source")
+    return Reduction(fields, variables, invariants, ansatz, equations, assumed, source, unknowns, tuple(steps))

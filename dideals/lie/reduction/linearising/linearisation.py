@@ -9,12 +9,11 @@ from sympy.core.function import AppliedUndef
 
 from dideals.errors import InvalidInput
 from dideals.lie.algebra.vectors import combination, text_of
+from dideals.lie.reduction.groups.given_solutions import read_solution
 from dideals.lie.reduction.isolating.isolation import isolate
 from dideals.lie.reduction.tidying import placed
 from dideals.ore.stored import Data, entry_of, require
 from dideals.ore.write.text import for_notebook, stacked, with_commands
-from dideals.symbolic.equations.from_text import formula_of
-from dideals.symbolic.equations.given_equations import exact
 from dideals.symbolic.expression_trees import read_expression, write_expression
 from dideals.symbolic.expressions import Expression
 
@@ -37,17 +36,12 @@ class Linearisation:
         """What a solution of the linear equation, such as `dsolve` returns, becomes in x and y(x).
 
         The list holds Eq(y(x), …) for each branch, or else one implicit equation.
+        Raises InvalidInput for a function that is proved to be no solution.
         """
         (variable, t), (symbol, u) = self.transformation.items()
         (x,), y = self.original.args, sympy.Symbol(self.original.name)
-        if isinstance(solution, sympy.Eq) and solution.lhs == self.unknown:
-            solution = solution.rhs
-        value = (
-            formula_of(solution, {}).subs(sympy.Symbol(variable.name), variable)
-            if isinstance(solution, str)
-            else exact(solution)
-        )
-        if not isinstance(value, sympy.Expr) or value.has(self.unknown, symbol, y, *{x} - {variable}):
+        (value,) = read_solution(solution, [self.equation.lhs - self.equation.rhs], [self.unknown]).values()
+        if value.has(self.original, y, *{x} - {variable}):
             raise InvalidInput(f"a solution must be a function of {variable}, or Eq({self.unknown}, …)")
         side = placed(value, {variable: t})
         if not side.has(y):
