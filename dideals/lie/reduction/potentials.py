@@ -40,7 +40,8 @@ def antiderivative(integrand: Expression, variable: Expression) -> Expression:
     if is_rational(rest, [variable]) or rest.count_ops() <= LONGEST:
         with _modestly():
             # The integrator reads no derivative by another variable.
-            calls = rest.atoms(sympy.Derivative, sympy.Subs)
+            moving = (each for each in rest.atoms(sympy.Subs) if each.has(variable))
+            calls = rest.atoms(sympy.Derivative, sympy.Subs) - sympy.Tuple(*moving).atoms(sympy.Derivative)
             marks = {each: sympy.Dummy() for each in sympy.ordered(calls) if not each.has(variable)}
             found = _in_a_power(rest, variable) or one_forms.analytic(
                 integrate(rest.xreplace(marks), variable), [variable]

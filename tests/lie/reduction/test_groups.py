@@ -178,10 +178,70 @@ def test_the_ansatz_gives_combinations_of_the_reduced_equations(equation, genera
         ("y'' = y^2", "Dx", "w(z)*diff(w(z), z) - z^2 = 0"),
         ("y'' + p(x)*y' + q(x)*y = 0", "y*Dy", "diff(w(x), x) + p(x)*w(x) + q(x) + w(x)^2 = 0"),
         ("y'' = 0", ["Dy", "x*Dy"], "w(x) = 0"),
+        ("u_xt = 0", "Dt + c*Dx", "assuming c != 0"),
+        (HEAT, ["Dx", "Dt + a*Du"], "assuming a != 0"),
+        ("u_t = u_xx/u_x^2", "Dx", "1 = 0"),
+        ("u_t = diff(u^(-4/3)*u_x, x)", "Dx", "diff(v(t), t) = 0"),
+        ("u_t = diff(u^(-4/3)*u_x, x)", "Dt", "3*v(x)*diff(v(x), x, x) - 4*diff(v(x), x)^2 = 0"),
+        ("u_t + abs(u)*u_x = 0", "t*Dx + Du", "t*diff(v(t), t) + v(t) = 0"),
+        ("y'' = abs(y)^3", "x*Dx - y*Dy", "w(z)*diff(w(z), z) - 3*w(z) - z^3 + 2*z = 0"),
+        (
+            "u_t = u_xx/(1 + u_x^2)",
+            "Dt + u*Dx - x*Du",
+            "r*diff(v(r), r, r) + r^3*diff(v(r), r)^2 + r^2*diff(v(r), r)^3 + 2*diff(v(r), r) + r = 0",
+        ),
     ],
 )
 def test_classical_reductions(equation, generators, text):
     assert str(found(equation).reduction(generators)).splitlines()[-1] == text
+
+
+@pytest.mark.parametrize(
+    ("equation", "generator", "slope"),
+    [
+        ("u_t = sqrt(u_x^2 + u_y^2)", "x*Dy - y*Dx", -1),
+        ("u_t = abs(u_x)*u_xx", "3*t*Dt + x*Dx", -1),
+        ("u_t = u_x^n*u_xx", "(n + 2)*t*Dt + x*Dx", -1),
+        ("u_x = sqrt(u_t)*u_xx", "Dt - (c - 1)*Dx", 1),
+        ("u_t = abs(u)*u_xx", "t*Dt - u*Du", 1),
+    ],
+)
+def test_roots_and_absolute_values_keep_their_branches(equation, generator, slope):
+    """The old residual is the new one times a factor, which is the same for two trial functions."""
+    reduction = found(equation).reduction(generator)
+    (new,), (ansatz,), (call,), ratios = reduction.equations, reduction.ansatz, reduction.unknowns, []
+    for k in (1, 2):
+        body = exp(slope * k * sum(call.args))
+        old = at(
+            found(equation).equations, {ansatz.lhs: ansatz.rhs.subs(call.func, sympy.Lambda(call.args, body))}
+        )
+        ratios.append(old[0] / at([new], {call: body})[0].xreplace(reduction.variables))
+    assert is_small(ratios[0] / ratios[1] - 1)
+
+
+def test_branches_and_implicit_solutions_are_lifted():
+    wave, height = found(KDV).reduction("Dt + c*Dx"), sympy.Function("v")(z)
+    rate = 1 / sqrt(a + 3 * c * y**2 - y**3)
+    branches = [sympy.Eq(sympy.Integral(rate, (y, height)), sign * z / sqrt(3)) for sign in (1, -1)]
+    lifted = wave.lift(branches)
+    assert [each.lhs.limits[0][1] for each in lifted] == [found(KDV).unknowns[0]] * 2
+    assert is_small(lifted[0].rhs - (x - c * t) / sqrt(3), lifted[0].rhs + lifted[1].rhs)
+    with pytest.raises(dideals.InvalidInput, match="does not solve"):
+        wave.lift(sympy.Eq(height**3, z))
+    call = sympy.Function("w")(z)
+    lifted = found("y'' = y").reduction("Dx").lift([sympy.Eq(call, z), sympy.Eq(call, -z)])
+    assert [sympy.simplify(each.rhs.diff(x) / each.rhs) for each in lifted] == [1, -1]
+    assert found(HEAT).flow("Dx")("u(t, x) = x").rhs == x - epsilon
+
+
+def test_a_flow_with_a_root_is_real():
+    assert flow_of({x: x**4}, [], [], None).images[x] == x / (1 - 3 * epsilon * x**3) ** Rational(1, 3)
+
+
+def test_a_system_takes_its_generators_in_either_order():
+    oscillator = found("x'' = -x*(x^2 + y^2), y'' = -y*(x^2 + y^2)")
+    pair = ["Dt", "x*Dy - y*Dx"]
+    assert oscillator.reduction(pair).equations == oscillator.reduction(pair[::-1]).equations
 
 
 def test_solutions_are_lifted():
@@ -258,6 +318,7 @@ def test_new_names_clash_with_nothing():
         (lambda: found(HEAT).reduction("Dt").lift("t*x"), "old coordinate t"),
         (lambda: found(HEAT).reduction("Dt").lift([1, 2]), "one formula"),
         (lambda: found(BLASIUS).reduction("Dx").lift(0), "constant"),
+        (lambda: found("y'' = y'^2").linearisation().pull_back("x^2"), "does not solve"),
         (lambda: found("y'' = 0").reduction(["Dx", "Dy", "x*Dy"]), "too many"),
         (lambda: found("y' = 1").reduction("Dx + Dy"), "every solution is invariant"),
         (lambda: found("y''' = 0").reduction(["Dx", "x*Dx + y*Dy", "x^2*Dx + 2*x*y*Dy"]), "not solvable"),
@@ -289,4 +350,6 @@ def test_the_command_prints_a_table(capsys):
     assert {"z": "x/t**(1/3)"} in [row["variables"] for row in rows]
     assert main(["symmetries", "--reduce", "u_t = u_xx + u_x^2/x^3"]) == 0
     assert "Du  # X2\n    the reduction is not transversal" in capsys.readouterr().out
+    assert main(["symmetries", "--reduce", "u_t = exp(u)*(u_xx + u_x^2)"]) == 0
+    assert "at a = 0\n    u(t, x) = v(t) + 2*log(x)" in capsys.readouterr().out
     assert main(["symmetries", "--reduce", "--no-generators", HEAT]) != 0

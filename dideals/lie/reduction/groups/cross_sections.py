@@ -22,7 +22,9 @@ from dideals.symbolic.proofs.zero import independent
 _VALUES = (1, 2, sympy.S.Half, 3, 5)
 
 
-def may_be_split(argument: Expression, coordinates: Collection[Expression], jets: Mapping[Expression, Expression]) -> bool:
+def may_be_split(
+    argument: Expression, coordinates: Collection[Expression], jets: Mapping[Expression, Expression]
+) -> bool:
     """Whether its root is the product of its factors' roots, for positive variables and any jets."""
     number, factors = factors_of(argument)
     if len(factors) == 1 and factors[0][1] == 1 and not factors[0][0].is_Mul:
@@ -40,18 +42,22 @@ def _without_angles(
 ) -> dict[Expression, Expression]:
     """The values of pivots at which angles are zero."""
     found: dict[Expression, Expression] = {}
-    for wave in sympy.ordered(sympy.Tuple(*backward.values()).atoms(sympy.sin, sympy.cos, sympy.tan)):
+    waves = sympy.ordered(sympy.Tuple(*backward.values()).atoms(sympy.sin, sympy.cos, sympy.tan))
+    for wave in sorted(waves, key=lambda each: -len(each.free_symbols)):
         if len(own := [each for each in pivots if wave.has(each)]) == 1 and own[0] not in found:
-            found |= {own[0]: value for value in isolate(wave.args[0], own[0])[:1]}
+            found.update(zip(own, isolate(wave.args[0], own[0]), strict=False))
     return found
 
 
 def _at(expression: Expression, point: Mapping[Expression, Expression]) -> Expression:
     def is_inverse(part: Expression) -> bool:
-        return part.func == sympy.log and part.args[0].func == sympy.exp
+        return is_branched(part) and part.args[0].func == sympy.exp
+
+    def opened(call: Expression) -> Expression:
+        return sympy.exp(call.base.exp * call.exp) if call.is_Pow else call.args[0].exp
 
     # The new coordinates are real.
-    found = placed(expression, point).replace(is_inverse, lambda call: call.args[0].exp)
+    found = placed(expression, point).replace(is_inverse, opened)
     return tidy(found) if is_finite(found) else found
 
 
@@ -67,7 +73,10 @@ def on_a_section(
     whole, held = sympy.Tuple(*equations), sympy.Tuple(*backward.values()).free_symbols
     points = [dict.fromkeys(pivots, sympy.S(value)) for value in _VALUES]
     points.insert(0, points[0] | _without_angles(backward, pivots))
-    jacobian = [[derived(each, {key: sympy.S.One}) for key in coordinates if key in held] for each in backward.values()]
+    jacobian = [
+        [derived(each, {key: sympy.S.One}) for key in coordinates if key in held]
+        for each in backward.values()
+    ]
 
     def is_of_the_variables(part: Expression) -> bool:
         return is_branched(part) and part.free_symbols <= set(coordinates) and not part.has(*jets)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import combinations_with_replacement
 from math import gcd, prod
@@ -135,7 +135,9 @@ class Substituted:
 
         speeds = [own[key] for own in directions for key in pivots if key in own]
         self._names = names
-        self._section = lambda: on_a_section(substituted(), pivots, backward, list(names), speeds, jets.meanings)
+        self._section: Callable[[], list[Expression]] = lambda: on_a_section(
+            substituted(), pivots, backward, list(names), speeds, jets.meanings
+        )
         given = sympy.Tuple(*equations)
         whole = sympy.Tuple(*(flat if is_plain else substituted()))
         calls = whole.find(is_branched) if given.find(is_branched) else ()
@@ -154,7 +156,7 @@ class Substituted:
         self._take_a_section()
 
     def _take_a_section(self) -> None:
-        """The values become those at one point of each orbit, in a field that leaves functions as they are."""
+        """Takes the values at one point of each orbit, in a field that leaves functions as they are."""
         marks: dict[Expression, Expression] = {}
 
         def masked(part: Expression) -> Expression:
@@ -279,8 +281,8 @@ class Substituted:
                 weights[function] = weights.get(function, 0) + weight
         common = sympy.S.One
         for symbol in (each for each in ranked if self._is_pole(each)):
-            powers = [function.as_powers_dict()[symbol] for function in weights]
-            common *= symbol ** min(powers) if sympy.Add(*powers).is_number else 1
+            counts = [function.as_powers_dict()[symbol] for function in weights]
+            common *= symbol ** min(counts) if sympy.Add(*counts).is_number else 1
         return sympy.Add(*(polished(weight) * (function / common) for function, weight in weights.items()))
 
     def _is_pole(self, jet: Expression) -> bool:

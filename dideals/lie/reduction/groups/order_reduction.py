@@ -154,9 +154,7 @@ def _in_turn(
 ) -> Reduction:
     names = FreshNames([*equations, *fields[0], *(value for field in fields for value in field.values())])
     jets = Jets(unknowns, len(fields))
-    stage = _Stage(
-        list(equations), list(unknowns), chain, {}, {key: key for key in fields[0]}
-    )
+    stage = _Stage(list(equations), list(unknowns), chain, {}, {key: key for key in fields[0]})
     steps = []
     for count in range(len(fields), 0, -1):
         stage, step = _lowered(stage, names, jets.total(unknowns[0].args[0]), count == 1)

@@ -109,4 +109,6 @@ def read_group_result(data: Data, read: Callable[[Json], object]) -> Invariants 
     ansatz = tuple(sympy.Eq(*pair, evaluate=False) for pair in _pairs(data, "ansatz"))
     variables, invariants = _images(data, "variables"), _images(data, "invariants")
     assumed, source = _several(data, "assumptions"), _several(data, "source")
-    return Reduction(fields, variables, invariants, ansatz, equations, assumed, source, unknowns, tuple(steps))
+    return Reduction(
+        fields, variables, invariants, ansatz, equations, assumed, source, unknowns, tuple(steps)
+    )
