@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -85,7 +86,9 @@ def report_of(found: Symmetries) -> Report:
         title += " of the finite part" * system.is_finite_part
         title += ", in a basis of its own" * (list(system.generators) != found.generators().finite)
         title += "".join(f", where {each} > 0" for each in system.region)
+    if not rows:
+        title = "No reductions" + " by the finite part, which is zero" * (found.dimension == math.inf)
     return [
         Section("is_optimal_system", is_optimal),
-        Section("reductions", [row.record() for row in rows], title if rows else "No reductions", rows),
+        Section("reductions", [row.record() for row in rows], title, rows),
     ]

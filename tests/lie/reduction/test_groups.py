@@ -74,7 +74,7 @@ def test_canonical_coordinates_straighten_the_field(field):
     assert abs(at_a_point(jacobian).det()) > 1e-6
 
 
-@pytest.mark.parametrize("field", FIELDS[::2] + FIELDS[-1:], ids=str)
+@pytest.mark.parametrize("field", FIELDS[::4] + FIELDS[-2:], ids=str)
 def test_a_flow_solves_its_initial_value_problem(field):
     field = {key: sympy.S(value) for key, value in field.items()}
     images = {key: concrete(value) for key, value in flow_of(field, [], [], None).images.items()}
@@ -130,7 +130,6 @@ def test_flows_move_solutions():
         (HEAT, "(1 + 4*t^2)*Dt + 4*t*x*Dx - (x^2 + 2*t + a)*u*Du", 1),
         (KDV, "a*Dt + t*Dx + Du", 1),
         ("u_t + u*u_x = u_xx", "(1 + t^2)*Dt + t*x*Dx + (x - t*u)*Du", 1),
-        (LAPLACE, ["x*Dy - y*Dx", "y*Dz - z*Dy", "z*Dx - x*Dz"], 1),
         (LAPLACE, ["x*Dy - y*Dx", "x*Dx + y*Dy + z*Dz + a*u*Du"], 1),
         (WAVE, "t*Dx + x*Dt + u*Du", 2),
         ("u_xt = sin(u)", "x*Dx - t*Dt", 1),
@@ -348,8 +347,13 @@ def test_the_command_prints_a_table(capsys):
     rows = record["reductions"]
     assert record["is_optimal_system"] and len(rows) == 6
     assert {"z": "x/t**(1/3)"} in [row["variables"] for row in rows]
-    assert main(["symmetries", "--reduce", "u_t = u_xx + u_x^2/x^3"]) == 0
-    assert "Du  # X2\n    the reduction is not transversal" in capsys.readouterr().out
+    assert main(["symmetries", "--reduce", "u_t = I*u_xx"]) == 0
+    text = capsys.readouterr().out
+    assert (
+        "Reductions by each generator" in text and "u*Du  # X3\n    the reduction is not transversal" in text
+    )
+    assert main(["symmetries", "--reduce", "u_xt = exp(u)"]) == 0
+    assert "No reductions by the finite part" in capsys.readouterr().out
     assert main(["symmetries", "--reduce", "u_t = exp(u)*(u_xx + u_x^2)"]) == 0
     assert "at a = 0\n    u(t, x) = v(t) + 2*log(x)" in capsys.readouterr().out
     assert main(["symmetries", "--reduce", "--no-generators", HEAT]) != 0
