@@ -117,6 +117,12 @@ def test_lines_are_lost_among_circles():
     assert any(each.rhs.diff(x, 2) == 0 and len(each.rhs.free_symbols) == 3 for each in lost)
 
 
+def test_constants_that_make_a_relation_void_give_no_solution():
+    # u'' = 2·u·u' for t = x·y and u = y. At C1 = 0 its relation is 0 = 0.
+    answer = dideals.dsolve(y * q - 2 * p**2 - 2 * y * p * (x * p + y) ** 2, y)
+    assert Eq(y, C1) in answer.lost and all(each.lhs == y for each in answer.lost)
+
+
 def test_a_fall_from_rest_holds_to_its_end():
     # The fall from 1 to 1/4 takes (π/3 + √3/4)/√2.
     end = {y: Rational(1, 4), x: (pi / 3 + sqrt(3) / 4) / sqrt(2)}

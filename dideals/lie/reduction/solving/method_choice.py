@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -43,6 +43,8 @@ from dideals.symbolic.expressions import Expression, is_finite
 _GENERATORS, _LONGEST = 3, 1500
 # The most answers that are compared, and the longest divisor that is solved for lost solutions.
 _ANSWERS, _LONGEST_DIVISOR = 2, 30
+# The operations in first integrals beyond which they are the answer as they stand.
+_LONGEST_RELATIONS = 120
 
 
 class Answer(NamedTuple):
@@ -72,6 +74,10 @@ def solve(ode: Ode) -> list[Curve]:
         else:
             found += _Higher(own).solutions()
     return distinct(found)
+
+
+def _length(parts: Iterable[Expression]) -> int:
+    return sum(int(each.count_ops()) for each in parts)
 
 
 def _linear(equation: Expression, function: Expression, start: Sequence[Expression] | None) -> Curve:
@@ -162,34 +168,36 @@ class _Higher:
                 yield partial(self._by_linearisation, algebra)
         for missing in (each for each in (ode.y, ode.x) if each not in ode.expression.free_symbols):
             yield partial(lambda missing: Answer(translation(ode, missing).curves(solve)), missing)
-        # The generators then need the same linear equation, whose solutions are integrals of integrals.
+        # With arbitrary functions, the generators of a linear equation are integrals of integrals.
         is_general = ode.expression.has(AppliedUndef)
-        if is_linear and (found or is_general):
-            return
-        if algebra is not None and size > ode.order:
-            yield partial(self._by_integrals, algebra)
-        if algebra is None or size == 0 or found:
+        if algebra is None or size == 0 or found or is_linear and is_general:
             return
         with suppress(InvalidInput, *FAILURES):
             for field in self._generators(algebra)[: _GENERATORS if ode.order < 4 else 1]:
                 if not found:
                     yield partial(self._by_symmetry, field)
-        if size == ode.order and not (is_general or found and found[0].curves[0].is_explicit):
+        if not found and size >= ode.order + is_general:
             yield partial(self._by_integrals, algebra)
 
     def _generators(self, algebra: Symmetries) -> list[dict[Expression, Expression]]:
-        """The shortest ones, but for the translations, which were tried."""
+        """But for the translations, which were tried. Nilpotent ones come first: most others pass to them."""
         try:
             generators = list(algebra.generators())
         except NoClosedForm as error:
             generators = list(error.found)
-        if len(generators) == 2:
-            # The lower equation of their commutator inherits the other symmetry.
-            bracket = algebra.commutator(*generators)
-            generators = [bracket] if any(bracket.values()) and self.ode.order == 2 else generators
+        scales = [False] * len(generators)
+        if len(generators) == 2 == self.ode.order and any((both := algebra.commutator(*generators)).values()):
+            generators, scales = [both], [False]
+        elif len(generators) == algebra.dimension > 2:
+            adjoints = map(sympy.Matrix, algebra.commutator_table(generators).constants)
+            scales = [factored((each * each).trace()) != 0 for each in adjoints]
         fields = [{self._own(key): self._own(value) for key, value in each.items()} for each in generators]
-        fields = [each for each in fields if 0 not in each.values() or sympy.Tuple(*each.values()).has(*each)]
-        return sorted(fields, key=lambda each: sum(part.count_ops() for part in each.values()))
+        ranked = sorted(
+            zip(scales, fields, strict=True), key=lambda pair: (pair[0], _length(pair[1].values()))
+        )
+        return [
+            each for _, each in ranked if 0 not in each.values() or sympy.Tuple(*each.values()).has(*each)
+        ]
 
     def _by_symmetry(self, field: dict[Expression, Expression]) -> Answer:
         # The charts want plain symbols.
@@ -256,6 +264,8 @@ class _Higher:
     ) -> list[Curve]:
         """The curves that are left when the derivatives are eliminated; the last may stay as a parameter."""
         ode = self.ode
+        if _length(relations) > _LONGEST_RELATIONS:
+            return []
         if not jets:
             parts = zeros_in(relations[0], ode.y)
             kept = [each for each in parts if not constants or each.has(*constants)]

@@ -125,9 +125,18 @@ def _is_member(curve: Curve, family: Curve, ode: Ode) -> bool:
             rest = factored(placed(gap, dict(zip(others, values, strict=True))))
             if is_finite(rest) and not family.signs:
                 found = [each for each in candidates(rest, last) if not each.has(ode.x)]
-                if any(is_identity(placed(rest, {last: each})) for each in [*found, ZERO]):
-                    return True
+                for each in (*found, ZERO):
+                    images = dict(zip((*others, last), (*values, each), strict=True))
+                    if is_identity(placed(rest, {last: each})) and not _is_void(family, images):
+                        return True
     return False
+
+
+def _is_void(family: Curve, constants: dict[Expression, Expression]) -> bool:
+    """Whether these constants make an implicit family 0 = 0, which every curve meets."""
+    if family.level is None:
+        return False
+    return is_identity(placed(family.value - family.level, constants))
 
 
 class _Writer:

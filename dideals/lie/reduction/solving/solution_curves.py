@@ -476,7 +476,8 @@ def distinct(curves: Sequence[Curve]) -> list[Curve]:
 
 def _is_same(curve: Curve, other: Curve) -> bool:
     shapes = [(len(each.constants), each.level is None, each.parameter is None) for each in (curve, other)]
-    if shapes[0] != shapes[1]:
+    # A repeated branch does no harm, and long ones are slow to compare.
+    if shapes[0] != shapes[1] or sum(each.count_ops() for each in curve.formulas) > _LONGEST:
         return False
     moved = {curve.parameter: other.parameter} if curve.parameter is not None else {}
     for signs in sympy.utilities.iterables.cartes((1, -1), repeat=len(curve.constants)):
