@@ -41,6 +41,7 @@ class Formulas:
 
     def __init__(self, expressions: Iterable[Expression]) -> None:
         given = _with_first_spellings(sympy.Tuple(*expressions))
+        self._angles = _multiples(given)
         self._parts: dict[Expression, Expression | Powers] = {}
         self._degrees: dict[tuple[Expression, Expression], int] = {}
         self._atoms: dict[Expression, None] = {}
@@ -81,13 +82,19 @@ class Formulas:
                     self._collect(base)
                 if base is sympy.E or term != 1 or not weight.is_Integer:
                     self._degrees[base, term] = lcm(self._degrees.get((base, term), 1), weight.q)
-        elif (standard := _standard(part)) != part:
+        elif (standard := self._standard(part)) != part:
             self._parts[part] = standard
             self._collect(standard)
         else:
             self._atoms[part] = None
             if part.func in _PARTNERS:
                 self._atoms[_PARTNERS[part.func][0](*part.args)] = None
+
+    def _standard(self, call: Expression) -> Expression:
+        if not isinstance(call, _WAVES) or call.args[0] not in self._angles:
+            return _standard(call)
+        (count, unit), mark = self._angles[call.args[0]], sympy.Dummy()
+        return sympy.expand_trig(call.func(count * mark)).xreplace({mark: unit})
 
     def _value(self, part: Expression) -> RationalFunction:
         if part.is_Rational:
@@ -275,6 +282,26 @@ def _bases(base: Expression) -> tuple[tuple[Expression, int], ...]:
         rest = formulas.expanded(value.numerator) if value.denominator.is_one() else formulas.written(value)
     primes = sympy.factorrat(number, limit=1000).items()
     return (*((sympy.Integer(p), int(k)) for p, k in primes if p != 1), *([(rest, 1)] if rest != 1 else []))
+
+
+def _multiples(expression: Expression) -> dict[Expression, tuple[Expression, Expression]]:
+    """Each angle as a multiple of one sum, if all are so. Then addition theorems would only lengthen them."""
+    angles = {call.args[0] for call in expression.atoms(*_WAVES, *_QUOTIENTS)}
+    contents, sums = {}, set()
+    for angle in angles:
+        content, rest = sympy.Add(*(weight * term for weight, term in _terms(angle))).primitive()
+        sign = -1 if rest.could_extract_minus_sign() else 1
+        contents[angle] = sign * content
+        sums.add(sign * rest)
+    if len(sums) != 1 or not (rest := sums.pop()).is_Add or rest.has(sympy.pi, sympy.I):
+        return {}
+    step = abs(sympy.gcd_list(list(contents.values())))
+    if any(abs(each) > MOST_TURNS * step for each in contents.values()):
+        return {}
+    unit = step * rest
+    return {angle: (content / step, unit) for angle, content in contents.items()} | {
+        unit: (sympy.S.One, unit)
+    }
 
 
 @lru_cache(4096)

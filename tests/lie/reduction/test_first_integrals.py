@@ -1,7 +1,9 @@
-"""First integrals are checked by SymPy's own derivative, at points of both signs."""
+"""First integrals are checked by difference quotients, at points of both signs."""
 
 import pickle
+from functools import partial
 
+import mpmath
 import pytest
 import sympy
 from sympy import Function, Integral, Rational, cos, exp, sqrt
@@ -16,36 +18,34 @@ p = y.diff(x)
 POINTS = [(3, 5, 2, 7, 4), (4, -9, -5, 3, -2)]
 
 
+@mpmath.workdps(24)
 def check(equation, found, points=POINTS):
-    """They are constant along the solutions and independent. An Integral has some value, unless of 0."""
+    """They are constant along the solutions and independent. An Integral starts near its upper limit."""
     order = sympy.ode_order(equation, y)
-    jets = sympy.symbols(f"jet:{order + 1}")
-    images = {y.diff(x, k): jet for k, jet in enumerate(jets)}
-    top = sympy.numer(sympy.together(equation.xreplace(images)))
-    flat = sympy.Matrix(found).xreplace(images)
-    rows = flat.jacobian([x, *jets[:-1]])
-    # Only the total derivative shows that an integrand is constant.
-    slopes = [
-        each.diff(x).xreplace(images) if each.has(Integral) else rows[k, :].dot([1, *jets[1:]])
-        for k, each in enumerate(found)
-    ]
+    *jets, top = sympy.symbols(f"jet:{order + 1}")
+    images = {y.diff(x, k): jet for k, jet in enumerate([*jets, top])} | {a: Rational(3, 11)}
+    residual = sympy.lambdify([x, *jets, top], equation.xreplace(images), "mpmath", docstring_limit=0)
+    flat, step = sympy.Tuple(*found).xreplace(images), mpmath.mpf(10) ** -8
     assert len(found) == order
     for numbers in points:
-        pairs = [*zip((x, *jets[:-1]), numbers, strict=False), (a, 3)]
-        point = {key: Rational(number, 11).n(40) for key, number in pairs}
-        point[jets[-1]] = (-top.subs(jets[-1], 0) / top.diff(jets[-1])).xreplace(point)
-
-        def value(expression, point=point):
-            def of_integral(each):
-                inside = value(each.function.xreplace({each.variables[0]: Rational(3, 13)}))
-                return inside / (1 + len(each.function.args))
-
-            numbers = {each: of_integral(each) for each in expression.atoms(Integral)}
-            numbers |= {each: each.xreplace(point).n(40) for each in expression.atoms(sympy.hyper)}
-            return expression.xreplace(numbers | point).n(30)
-
-        assert all(abs(value(each)) < 1e-20 for each in slopes)
-        assert abs(rows[:, 1:].applyfunc(value).det(method="berkowitz").n()) > 1e-12
+        point = dict(zip((x, *jets), (Rational(each, 11) for each in numbers), strict=False))
+        images = {}
+        for each in flat.atoms(Integral):
+            variable, *_, end = each.limits[0][:1] + each.limits[0]
+            images[each] = Integral(each.function, (variable, end.xreplace(point).n() - 1e-3, end))
+        function = sympy.lambdify(
+            list(point), flat.xreplace(images), "mpmath", cse=not images, docstring_limit=0
+        )
+        start = mpmath.matrix(list(point.values()))
+        speed = mpmath.matrix([1, *list(start)[2:], mpmath.findroot(partial(residual, *start), 0)])
+        slopes, *rows = (
+            (mpmath.matrix(function(*(start + step * way))) - mpmath.matrix(function(*(start - step * way))))
+            / step
+            for way in (speed, *(mpmath.eye(order + 1)[:, k + 1] for k in range(order)))
+        )
+        sizes = [max(abs(row[k]) for row in rows) for k in range(order)]
+        assert all(abs(slope) < 1e-9 * size for slope, size in zip(slopes, sizes, strict=True))
+        assert abs(mpmath.det([[row[k] / sizes[k] for k in range(order)] for row in rows])) > 1e-7
 
 
 def equation_of(text):
@@ -151,3 +151,22 @@ def test_an_unsolved_linear_equation_is_named():
         dideals.NoClosedForm, match=r"linear equation u'' \+ 2\*f\(x\)\*u = 0, where u = y\^2"
     ):
         dideals.first_integrals("y*y'' + y'^2 + f(x)*y^2 = 0", "y")
+
+
+def test_a_function_in_a_coefficient_is_no_parameter():
+    assert dideals.first_integrals("y' = sin(x)*y") == [y * exp(cos(x))]
+    with pytest.raises(dideals.NoClosedForm, match=r"f\(x\)"):
+        dideals.first_integrals("y'' = x*f(x)*y", "y")
+
+
+def test_sl2_in_a_larger_algebra():
+    schwarzian = y.diff(x, 3) / p - 3 * (y.diff(x, 2) / p) ** 2 / 2
+    equation = schwarzian.diff(x) - schwarzian**2
+    check(equation, dideals.first_integrals(equation, y))
+
+
+def test_so3_on_a_spiral_of_the_sphere():
+    size = 1 + x**2 + y**2
+    curvature = (size * y.diff(x, 2) + 2 * (1 + p**2) * (y - x * p)) / sqrt(1 + p**2) ** 3
+    equation = sympy.expand_mul(curvature.diff(x) * size / sqrt(1 + p**2)) - 4
+    check(equation, dideals.first_integrals(equation, y))

@@ -16,6 +16,7 @@ SAMPLES = [
     exp(a * log(x * y) + x / 2) + exp(x) * I,
     tan(2 * x - y) + cos(x / 2) ** 3,
     log(x**2 / y) * atan(y / x) + sqrt(1 + sqrt(x)) ** 3,
+    sin(4 * y - 2 * x) * cos(x - 2 * y) + tan(x / 2 - y),
     sqrt(-6 * x) * (1 / y) ** a + sqrt(exp(7 * I * x)),
 ]
 
@@ -85,3 +86,7 @@ def test_the_last_resort_goes_along_the_axes(factor):
             lambda e: isinstance(e, Integral) and len(e.limits[0]) < 3, lambda e: 1
         )
         assert abs(rest.subs({x: Rational(-1, 2), y: Rational(2, 3)}).n(12, chop=True, maxn=20)) < 1e-9
+
+
+def test_one_angle_is_not_taken_apart():
+    assert tidy(sin(2 * x + 6 * y) / cos(x + 3 * y)) == 2 * sin(x + 3 * y)

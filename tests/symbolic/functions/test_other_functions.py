@@ -13,7 +13,7 @@ NO_EQUATION = set(
 )
 ABLE = set(
     "ideal operator connection gcrd lclm power_series_solutions to_json plot symmetries classify "
-    "classify_symmetries compatibility_conditions".split()
+    "classify_symmetries compatibility_conditions first_integrals".split()
 )
 OTHERS = {
     "order": 1,

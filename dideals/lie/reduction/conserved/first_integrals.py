@@ -179,12 +179,14 @@ class _Search:
             with suppress(InvalidInput, *_INAPPLICABLE):
                 algebra = SymmetryAlgebra(motion, self.generators, prolonged)
                 chains = list(islice(algebra.chains(self.order), MOST_CHAINS))
-                if len(prolonged) == self.order == 3 and len(algebra.structure.derived_series()) == 1:
-                    self.found = by_schwarzian(algebra) or self.found
+                if not chains and len(prolonged) == self.order:
+                    self._by_unsolvable(algebra)
         for method, chain in product((directly, along_invariant), chains):
             self._try(method, motion, chain)
             self._finish(chain.symmetries[0])
-        for generator, symmetry in islice(zip(self.generators, prolonged, strict=True), MOST_CHAINS):
+        for generator, symmetry in islice(
+            zip(self.generators, prolonged, strict=True), max(MOST_CHAINS, self.order)
+        ):
             if len(self.found) < self.order - 1:
                 self._try(self._from_below, generator, together=True)
             self._finish(symmetry)
@@ -192,6 +194,14 @@ class _Search:
             with suppress(*_INAPPLICABLE):
                 for form in open_forms(motion, chain):
                     self._along_axes(form)
+
+    def _by_unsolvable(self, algebra: SymmetryAlgebra) -> None:
+        """Quadratures lead down to the last derived algebra. The equation of lower order then has that one."""
+        series = algebra.structure.derived_series()
+        if self.order == 3 and len(series) == 1:
+            self.found = by_schwarzian(algebra) or self.found
+        elif len(series) > 1:
+            self._try(lambda: islice(directly(self.motion, algebra.whole()), self.order - len(series[-1])))
 
     def _try(
         self, method: Callable[..., Iterable[Expression]], *given: object, together: bool = False

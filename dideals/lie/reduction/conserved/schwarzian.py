@@ -8,20 +8,24 @@ Differential Equations 124, 1996).
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 
 import sympy
 
+from dideals.errors import DivisionByZero
 from dideals.lie.generators.quadratures import by_dsolve
-from dideals.lie.reduction.conserved.level_sets import expressed
+from dideals.lie.reduction.conserved.level_sets import solved_for
 from dideals.lie.reduction.conserved.lie_bianchi import dual_forms
 from dideals.lie.reduction.conserved.motion import Direction, Motion
 from dideals.lie.reduction.conserved.subalgebras import SymmetryAlgebra
 from dideals.lie.reduction.potentials import by_turns
 from dideals.lie.reduction.tidying import Formulas, derived, placed, tidy, vanishes
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, is_finite
 
 # The Killing form of ∂z, z·∂z and z²·∂z, halved.
 _KILLING = sympy.ImmutableMatrix([[0, 0, -2], [0, 1, 0], [-2, 0, 0]])
+_POINTS = ((1, 1, 1), (1, 2, 3), (3, 5, 2), (7, 4, 11))
 
 
 def of_riccati(motion: Motion) -> list[Expression]:
@@ -107,7 +111,8 @@ def by_schwarzian(algebra: SymmetryAlgebra) -> list[Expression]:
             continue
         rise = tidy(motion.slope(z) / rate)
         bend = tidy(motion.slope(rise) / rate / rise / 2)
-        potential = expressed(motion.slope(bend) / rate - bend**2, {level: invariant}, motion.coordinates)
+        schwarzian = derived(bend, motion.field) / rate - bend**2
+        potential = _on_a_line(schwarzian, invariant, level, motion.coordinates)
         if potential is not None:
             basis = by_dsolve([potential, sympy.S.Zero], sympy.S.Zero, level)[:2]
             if _is_proved(motion, [z, rise, bend], rate, placed(potential, {level: invariant})):
@@ -116,6 +121,21 @@ def by_schwarzian(algebra: SymmetryAlgebra) -> list[Expression]:
                 found = [_gathered(tidy(each), {level: invariant, b: bend, r: rise}) for each in found]
                 return [z - found[0], z - found[1], found[2]]
     return []
+
+
+def _on_a_line(
+    function: Expression, invariant: Expression, level: Expression, keys: Sequence[Expression]
+) -> Expression | None:
+    """A function of the invariant in terms of its level, as a guess: all coordinates but one get numbers."""
+    for key, value in islice(solved_for(invariant, level, keys[::-1]), 1):
+        others = [each for each in keys if each != key]
+        for numbers in _POINTS:
+            point = dict(zip(others, map(sympy.S, numbers), strict=True))
+            with suppress(DivisionByZero):
+                line = point | {key: placed(value, point)}
+                if line[key].has(level) and is_finite(found := placed(function, line)):
+                    return tidy(found)
+    return None
 
 
 def _gathered(product: Expression, images: Direction) -> Expression:

@@ -116,10 +116,14 @@ class SymmetryAlgebra:
 
         return map(self.chain, map(self._by_derived_series, grown([], self._starts())))
 
+    def whole(self) -> Chain:
+        """The algebra itself. If it is not solvable, this is a chain only above its last derived algebra."""
+        return self.chain(self._by_derived_series(self.basis))
+
     def _by_derived_series(self, vectors: Matrix) -> Matrix:
         """The same algebra, with a basis that runs through its derived algebras."""
         series = [vectors]
-        while series[-1]:
+        while len(series) < 2 or len(series[-1]) < len(series[-2]):
             series.append(
                 matrices.echelon(self.structure.bracket(*p) for p in combinations(series[-1], 2))[0]
             )
