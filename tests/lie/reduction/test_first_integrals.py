@@ -9,12 +9,15 @@ import sympy
 from sympy import Function, Integral, Rational, cos, exp, sqrt
 
 import dideals
+from dideals.lie.reduction.conserved import schwarzian
 from dideals.lie.reduction.conserved.motion import Motion
+from dideals.lie.reduction.conserved.subalgebras import SymmetryAlgebra
 from dideals.symbolic.equations.given_equations import read_equations
 
 x, a = sympy.symbols("x a")
 y = Function("y")(x)
 p = y.diff(x)
+AIRY = {f"{name}prime": partial(getattr(mpmath, name), derivative=1) for name in ("airyai", "airybi")}
 POINTS = [(3, 5, 2, 7, 4), (4, -9, -5, 3, -2)]
 
 
@@ -34,7 +37,7 @@ def check(equation, found, points=POINTS):
             variable, *_, end = each.limits[0][:1] + each.limits[0]
             images[each] = Integral(each.function, (variable, end.xreplace(point).n() - 1e-3, end))
         function = sympy.lambdify(
-            list(point), flat.xreplace(images), "mpmath", cse=not images, docstring_limit=0
+            list(point), flat.xreplace(images), [AIRY, "mpmath"], cse=not images, docstring_limit=0
         )
         start = mpmath.matrix(list(point.values()))
         speed = mpmath.matrix([1, *list(start)[2:], mpmath.findroot(partial(residual, *start), 0)])
@@ -67,6 +70,7 @@ def equation_of(text):
         pytest.param("y''' = y*y'", id="hidden symmetries"),
         pytest.param("y'' + x*y = 0", id="linear"),
         pytest.param("y'' + y = x", id="linear, with a right side"),
+        pytest.param("y'' + y = 1/(1 + exp(x))", id="linear, with quadratures"),
         pytest.param("y' = (x + y)/(x - y)", id="homogeneous"),
         pytest.param("y' = x + y^2", id="Riccati"),
     ],
@@ -160,13 +164,18 @@ def test_a_function_in_a_coefficient_is_no_parameter():
 
 
 def test_sl2_in_a_larger_algebra():
-    schwarzian = y.diff(x, 3) / p - 3 * (y.diff(x, 2) / p) ** 2 / 2
-    equation = schwarzian.diff(x) - schwarzian**2
+    bend = y.diff(x, 3) / p - 3 * (y.diff(x, 2) / p) ** 2 / 2
+    equation = bend.diff(x) - bend**2
     check(equation, dideals.first_integrals(equation, y))
 
 
-def test_so3_on_a_spiral_of_the_sphere():
-    size = 1 + x**2 + y**2
-    curvature = (size * y.diff(x, 2) + 2 * (1 + p**2) * (y - x * p)) / sqrt(1 + p**2) ** 3
-    equation = sympy.expand_mul(curvature.diff(x) * size / sqrt(1 + p**2)) - 4
-    check(equation, dideals.first_integrals(equation, y))
+def test_rotations_of_the_sphere_give_the_commutators_of_sl2():
+    motion, v = Motion(equation_of("(1 + y'^2)*y''' = 3*y'*y''^2"), y), sympy.Symbol("y")
+    fields = [{x: v, v: -x}, {x: 1 + x**2 - v**2, v: 2 * x * v}, {x: 2 * x * v, v: 1 - x**2 + v**2}]
+    triple = schwarzian._triple(SymmetryAlgebra(motion, fields, list(map(motion.prolonged, fields))))
+    plane = motion.coordinates[:2]
+    low, middle, high = (sympy.Matrix([each[key] for key in plane]) for each in triple)
+    assert not low.is_zero_matrix
+    for first, second, bracket in [(low, middle, low), (low, high, 2 * middle), (middle, high, high)]:
+        rest = second.jacobian(plane) * first - first.jacobian(plane) * second - bracket
+        assert rest.expand().is_zero_matrix

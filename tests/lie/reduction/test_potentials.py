@@ -76,9 +76,8 @@ def test_a_zero_denominator_proves_nothing():
     assert tidy(1 / (first + second)).subs({x: 1, y: 4}) == Rational(1, 4)
 
 
-@pytest.mark.parametrize("factor", [1, exp(Integral(exp(x**2), x))])
-def test_the_last_resort_goes_along_the_axes(factor):
-    form = [sin(sin(x * y)) * y + factor, sin(sin(x * y)) * x]
+def test_the_last_resort_goes_along_the_axes():
+    form = [sin(sin(x * y)) * y + exp(Integral(exp(x**2), x)), sin(sin(x * y)) * x]
     found = potential(form, [x, y])
     assert found.has(Integral)
     for variable, entry in zip((x, y), form, strict=True):

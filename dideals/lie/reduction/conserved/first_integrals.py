@@ -22,7 +22,7 @@ from dideals.lie.reduction.conserved.motion import Direction, Motion
 from dideals.lie.reduction.conserved.schwarzian import by_schwarzian, of_riccati
 from dideals.lie.reduction.conserved.subalgebras import Chain, SymmetryAlgebra
 from dideals.lie.reduction.linearising.linearisation import Linearisation
-from dideals.lie.reduction.potentials import by_turns, potential
+from dideals.lie.reduction.potentials import antiderivative, by_turns, potential
 from dideals.lie.reduction.tidying import placed, tidy
 from dideals.lie.symmetries import Symmetries, checked
 from dideals.ore.arguments import Names
@@ -50,7 +50,7 @@ def first_integrals(
     Raises NoClosedForm if the point symmetries do not give them all; `found` holds the others.
 
     >>> first_integrals("y*y'' = y'^2")
-    [Derivative(y(x), x)/y(x), x - y(x)*log(y(x))/Derivative(y(x), x)]
+    [Derivative(y(x), x)/y(x), x*Derivative(y(x), x)/y(x) - log(y(x))]
     """
 
     def work() -> list[Expression]:
@@ -87,8 +87,15 @@ def _of_linear(motion: Motion) -> list[Expression]:
     )
     *basis, particular = by_dsolve(lower, side, x)
     wronskian = sympy.Matrix([[each.diff(x, k) for each in basis] for k in range(len(basis))])
-    rests = sympy.Matrix([jet - particular.diff(x, k) for k, jet in enumerate(motion.jets)])
-    return [tidy(each * growth(lower[-1], x)) for each in wronskian.adjugate(method="berkowitz") * rests]
+    weights = wronskian.adjugate(method="berkowitz") * growth(lower[-1], x)
+    if not particular.has(sympy.Integral):
+        rests = sympy.Matrix([jet - particular.diff(x, k) for k, jet in enumerate(motion.jets)])
+        return list(map(tidy, weights * rests))
+    # Each has one quadrature of its own, and then the proof needs no value of the Wronskian.
+    return [
+        tidy(weights[k, :].dot(motion.jets)) - antiderivative(tidy(weights[k, -1] * side), x)
+        for k in range(len(basis))
+    ]
 
 
 class _Search:
@@ -196,7 +203,7 @@ class _Search:
                     self._along_axes(form)
 
     def _by_unsolvable(self, algebra: SymmetryAlgebra) -> None:
-        """Quadratures lead down to the last derived algebra. The equation of lower order then has that one."""
+        """Quadratures lead down to the last derived algebra. The equation of lower order has that one."""
         series = algebra.structure.derived_series()
         if self.order == 3 and len(series) == 1:
             self.found = by_schwarzian(algebra) or self.found
