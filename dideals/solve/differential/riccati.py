@@ -22,7 +22,7 @@ from dideals.solve.problem.related_constants import (
 )
 from dideals.symbolic.bridge.rational_functions import read
 from dideals.symbolic.equations.linear import NotRational, rational_multiple
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, is_finite
 
 
 def coefficients_of(expression: Expression, jets: Sequence[Expression]) -> list[Expression] | None:
@@ -72,13 +72,24 @@ def solution(
     check_no_relation([*first, *second], variable)
     if may_be_related(coefficients, variable):
         check_independent([first, second])
+    if not conditions and (tangent := _as_tangent(first, second, variable)):
+        centre, size, angle = tangent
+        return (centre + size * sympy.tan(angle + constant),)
     if not conditions:
+        if first[1] != 0 and second[1] == 0:
+            # The constant of a Bernoulli equation belongs in the denominator alone.
+            first, second = second, first
         # A common exponential factor of the two solutions cancels.
-        common = sympy.Mul(*(each for each in sympy.Mul.make_args(first[0]) if isinstance(each, sympy.exp)))
-        forms = [[sympy.powsimp(each / common, combine="exp") for each in (*first, *second)]]
-        forms = [[*first, *second], *(forms if common != 1 else ())]
-        quotients = (_quotient(constant * q + s, constant * p + r) for p, q, r, s in forms)
-        return min(quotients, key=sympy.count_ops), _quotient(first[1], first[0])
+        forms = [[*first, *second]]
+        for part in (first[0], second[1]) if first[1] == 0 else first[:1]:
+            common = sympy.Mul(*(each for each in sympy.Mul.make_args(part) if isinstance(each, sympy.exp)))
+            if common != 1:
+                forms.append([sympy.powsimp(each / common, combine="exp") for each in (*first, *second)])
+        quotients = [_quotient(constant * q + s, constant * p + r) for p, q, r, s in forms]
+        if first[1] == 0:
+            quotients += [s / (constant * p + r) for p, _, r, s in forms]
+        general = min(quotients, key=lambda each: (first[1] == 0 and each.count(variable), each.count_ops()))
+        return general, _quotient(first[1], first[0])
     (_, order, point, value), *others = conditions
     if order or others:
         raise Unsupported("a Riccati equation takes one condition, on the value of the function")
@@ -88,7 +99,29 @@ def solution(
     parts = [constant * u + other * v for u, v in zip(first, second, strict=True)]
     bottom, top = fitted(parts, variable, [constant, other], pair)
     check_analytic(bottom, [*monic, sympy.S.One], sympy.S.Zero, variable, points)
+    if tangent := _as_tangent(first, second, variable):
+        centre, size, angle = tangent
+        rise = sympy.cancel(((value - centre) / size).subs(variable, point))
+        if is_finite(phase := sympy.atan(rise) - angle.subs(variable, point)) and rise**2 != -1:
+            return (centre + size * sympy.tan(angle + phase),)
     return (_quotient(top, bottom),)
+
+
+def _as_tangent(
+    first: list[Expression], second: list[Expression], variable: Expression
+) -> tuple[Expression, Expression, Expression] | None:
+    """α, β and θ, if the solutions are α + β·tan(θ + C): the two D are g·cos(θ) and g·sin(θ)."""
+    for (p, q), (r, s) in ((first, second), (second, first)):
+        for call in (each for each in sympy.Mul.make_args(p) if isinstance(each, sympy.cos)):
+            (angle,), cosine, sine = call.args, sympy.Dummy(), sympy.Dummy()
+            if angle.has(variable) and r / sympy.sin(angle) == (common := p / call):
+                q, s = (each.xreplace({call: cosine, sympy.sin(angle): sine}) / common for each in (q, s))
+                # q = α·cos(θ) + β·sin(θ), and s = α·sin(θ) − β·cos(θ).
+                centre, size = (sympy.factor(q.diff(each)) for each in (cosine, sine))
+                gaps = (q - centre * cosine - size * sine, s - centre * sine + size * cosine)
+                if not (centre + size).has(cosine, sine) and all(sympy.cancel(each) == 0 for each in gaps):
+                    return centre, size, angle
+    return None
 
 
 def _quotient(top: Expression, bottom: Expression) -> Expression:

@@ -63,7 +63,7 @@ def test_general_solutions(equation):
     for branch in branches(answer):
         assert solves(equation, branch)
         assert set(symbols(f"C1:{order + 1}")) <= sympy.Tuple(branch).free_symbols
-    assert all(solves(equation, each) for each in answer.lost)
+    assert all(solves(equation.subs(n, 3), each) for each in answer.lost)
 
 
 def test_arbitrary_functions():
@@ -165,3 +165,41 @@ def test_a_program_that_takes_the_right_side_learns_that_there_is_none(text):
     assert not hasattr(answer, "rhs")
     with pytest.raises(dideals.Unsupported, match="list of branches"):
         _ = answer.rhs
+
+
+@pytest.mark.parametrize(
+    ("equation", "value"),
+    [
+        (p - sympy.sin(y), 2 * atan(C1 * exp(x))),
+        (p - 1 - y**2, tan(C1 + x)),
+        (p - (x + y + 1) ** 2, tan(C1 + x) - x - 1),
+        (p - y * (1 - y), 1 / (1 + C1 * exp(-x))),
+        (p + a * sqrt(y), (C1 - a * x) ** 2 / 4),
+        (p - sympy.cos(2 * y) ** 2, atan(C1 + 2 * x) / 2),
+        (x * p - y - x * exp(y / x), -x * log(C1 - log(x))),
+    ],
+)
+def test_textbook_forms(equation, value):
+    assert dideals.dsolve(equation, y) == Eq(y, value)
+
+
+def test_real_cube_roots():
+    third = Rational(1, 3)
+    assert {each.rhs for each in dideals.dsolve("3*y^2*y' = 1")} == {(C1 + x) ** third, -((C1 - x) ** third)}
+    assert dideals.dsolve("3*y^2*y' = 1", ics="y(0) = -1") == Eq(y, -((1 - x) ** third))
+
+
+def test_inequalities_are_plain_and_hold_the_range_of_an_arc():
+    assert dideals.dsolve("y' = sqrt(1 - y^2)").valid_where == (sympy.cos(C1 + x) > 0,)
+    assert set(dideals.dsolve("x = atan(y')").valid_where) == {2 * x + pi > 0, pi - 2 * x > 0}
+    assert set(dideals.dsolve("y' = sin(y)", ics="y(0) = a").valid_where) == {a + pi > 0, pi - a > 0}
+
+
+def test_lost_solutions_are_real_and_name_their_exponents():
+    (zero,) = dideals.dsolve(p - y**n, y).lost
+    assert (zero, zero.valid_where) == (Eq(y, 0), (n > 0,))
+    assert dideals.dsolve("y' = 2 + cos(y)").lost == ()
+
+
+def test_a_solution_through_a_singular_point_has_no_corner():
+    assert {each.rhs for each in dideals.dsolve("y*y' = x", ics="y(0) = 0")} == {x, -x}

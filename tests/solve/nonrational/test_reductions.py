@@ -102,7 +102,7 @@ def test_a_rational_equation_without_closed_form_names_the_change():
 
 def test_operators_and_riccati_equations():
     assert dideals.dsolve("Dx - cos(x)").rhs == sympy.Symbol("C1") * exp(sin(x))
-    assert dideals.dsolve("y' = cos(x)*(1 + y^2), y(0) = 0").rhs == sin(sin(x)) / cos(sin(x))
+    assert dideals.dsolve("y' = cos(x)*(1 + y^2), y(0) = 0").rhs == sympy.tan(sin(x))
 
 
 def marched(coefficients, start, stop):

@@ -27,7 +27,7 @@ def closed_forms(motion: Motion) -> Iterator[tuple[list[Expression], Expression 
     """Multiples of dy − f·dx, at order 1, each with its potential if that is known. None is proved yet."""
     factors = integrating_factors(motion.top, motion.variable, motion.jets[0], sympy.S.One, Near())
     with suppress(NoClosedForm, Unsupported, Undecided, DivisionByZero):
-        for factor, known in islice(factors, MOST_FACTORS):
+        for factor, known, _ in islice(factors, MOST_FACTORS):
             yield [tidy(-factor * motion.top), tidy(factor)], known
 
 

@@ -17,6 +17,7 @@ from dideals.lie.reduction.isolating.lowest_terms import as_power, factored, fac
 from dideals.lie.reduction.isolating.near_points import Near, Point, where_zero
 from dideals.lie.reduction.tidying import placed
 from dideals.symbolic.expressions import Expression, is_arithmetic, is_finite, looks_negative
+from dideals.symbolic.proofs.balls import excludes_zero
 
 # The most operations that are undone, the highest root that is taken, and the longest equation.
 _DEEPEST, _HIGHEST, _LONGEST = 8, 12, 1500
@@ -162,12 +163,27 @@ def root_of(value: Expression, degree: int) -> Expression:
     return outside * sympy.root(inside, degree)
 
 
-def _all_roots(value: Expression, degree: int) -> list[Expression]:
+def _has_roots(expression: Expression) -> bool:
+    return any(each.exp.is_Rational and each.exp.q > 2 for each in expression.atoms(sympy.Pow))
+
+
+def mirrored(expression: Expression) -> Expression:
+    """With the odd roots that are real where the principal ones are not: −∛(−u) for ∛u."""
+    return expression.replace(
+        lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q % 2 and e.exp.q > 1 and not e.base.is_positive,
+        lambda e: sympy.S.NegativeOne**e.exp.p * shortest(-e.base) ** e.exp,
+    )
+
+
+def _all_roots(value: Expression, degree: int, near: Near | None) -> list[Expression]:
     if degree > _HIGHEST:
         raise _Stuck
     if degree == 1:
         return [value]
     angles, root = (2 * pi * k / degree for k in range(degree)), root_of(value, degree)
+    if degree % 2 and near is not None and excludes_zero(near.ball(root).imag):
+        # Only the outer root may change, since the others are part of the value.
+        root = root if _has_roots(value) else mirrored(root)
     return [
         root * (sympy.cos(a) + I * sympy.sin(a) if 12 % degree == 0 else sympy.exp(I * a)) for a in angles
     ]
@@ -183,7 +199,7 @@ def _coefficients(polynomial: Expression, slot: Expression) -> dict[int, Express
     return found
 
 
-def _zeros(expression: Expression, slot: Expression) -> Iterator[Expression]:
+def _zeros(expression: Expression, slot: Expression, near: Near | None = None) -> Iterator[Expression]:
     """Those of a rational function."""
     for factor, count in factors_of(expression)[1]:
         if count < 0 or not factor.has(slot):
@@ -205,7 +221,7 @@ def _zeros(expression: Expression, slot: Expression) -> Iterator[Expression]:
         else:
             centre, root = factored(-b / (2 * a)), root_of((b * b - 4 * a * c) / (4 * a * a), 2)
             values = [centre + root, centre - root]
-        yield from (shift + each for value in values for each in _all_roots(value, step))
+        yield from (shift + each for value in values for each in _all_roots(value, step, near))
 
 
 class _Isolation:
@@ -225,14 +241,15 @@ class _Isolation:
             return inner
         found: list[Expression] = []
         power, *others = _kernels(expression, self.unknown)
-        if not others and power.is_Pow and power.base.is_Add and not power.exp.is_number:
-            # Factoring would multiply out the whole part of the exponent in (u + 1)ᵃ⁺¹.
+        is_power = power.is_Pow and power.base.is_Add and not power.exp.is_number
+        if not others and (is_power or power.func in (sympy.tan, sympy.atan)):
+            # Factoring would multiply out the whole part of the exponent in (u + 1)ᵃ⁺¹, and split a tangent.
             return [v for each in self._undone(expression, [power]) for v in self.values(each, depth + 1)]
         for factor, count in factors_of(expression)[1]:
             if count < 0 or self.unknown not in factor.free_symbols or _misses(self.near, factor):
                 continue
             if (kernels := _kernels(factor, self.unknown)) == {self.unknown}:
-                found += _zeros(factor, self.unknown)
+                found += _zeros(factor, self.unknown, self.near)
             else:
                 for simpler in self._undone(factor, list(sympy.ordered(kernels))):
                     found += self.values(simpler, depth + 1)
@@ -242,7 +259,7 @@ class _Isolation:
         """For a function of one angle such as x + u, which the addition theorems would tear apart."""
         angles = {
             call.args[0]
-            for call in expression.atoms(sympy.sin, sympy.cos, sympy.tan)
+            for call in expression.atoms(sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh)
             if call.has(self.unknown)
         }
         if len(angles) != 1 or (angle := angles.pop()) == self.unknown:
@@ -296,6 +313,8 @@ class _Isolation:
 
     def _inverted(self, call: Expression, flat: Expression, slot: Expression) -> list[Expression]:
         inverse, period = _INVERSES[call.func]
+        if call.func == sympy.tan and self.near is not None and self.near.may_vanish(sympy.cos(*call.args)):
+            flat, inverse = flat.xreplace({slot: 1 / slot}), lambda v: [pi / 2 - sympy.atan(v)]
         values = [each for value in _zeros(flat, slot) for each in inverse(shortest(value))]
         return [self._turned(call.args[0], _with_powers(each), period) for each in values]
 
@@ -308,7 +327,7 @@ class _Isolation:
         if base.has(self.unknown):
             raise _Stuck
         # exp(2u) = v has the one value log(v)/2 here, and not also log(−√v).
-        return [self._turned(exponent * sympy.log(base), sympy.log(v), 2 * pi * I) for v in values if v != 0]
+        return [self._turned(exponent * sympy.log(base), _logarithm(v), 2 * pi * I) for v in values if v != 0]
 
     def _without_logarithms(self, factor: Expression, calls: list[Expression]) -> Expression:
         slots = {call: sympy.Dummy("slot") for call in calls}
@@ -354,6 +373,15 @@ class _Isolation:
         if exponent.is_Integer or not (found := self._from_power(base, exponent, [-a / b])):
             raise _Stuck
         return found[0]
+
+
+def _logarithm(value: Expression) -> Expression:
+    """One of the logarithms: x − log(u) for that of exp(x)/u."""
+    powers = [each for each in sympy.Mul.make_args(value) if isinstance(each, sympy.exp)]
+    rest = value / sympy.Mul(*powers)
+    is_reciprocal = abs(rest.as_numer_denom()[0]) == 1 and rest.free_symbols
+    own = -sympy.log(shortest(1 / rest)) if is_reciprocal else sympy.log(rest)
+    return sympy.Add(own, *(each.exp for each in powers))
 
 
 def _with_powers(value: Expression) -> Expression:

@@ -14,7 +14,8 @@ from dideals.lie.reduction.tidying import Formulas, joined_powers
 from dideals.symbolic.expressions import Expression, is_finite
 
 Factors = tuple[tuple[Expression, int], ...]
-_ANGLE = sympy.Dummy("angle")
+_ANGLES = [sympy.Dummy("angle") for _ in range(6)]
+_ARCS = (sympy.asin, sympy.acos, sympy.atan, sympy.acot, sympy.asinh, sympy.acosh, sympy.atanh)
 
 
 class _Fractions(Formulas):
@@ -26,19 +27,28 @@ class _Fractions(Formulas):
         return value
 
 
-def _with_one_angle(expression: Expression) -> tuple[Expression, dict[Expression, Expression]]:
-    """With a symbol for the angle, if all sines have the same one; and the way back."""
-    calls = expression.atoms(sympy.sin, sympy.cos, sympy.tan, sympy.cot)
-    angles = {each.args[0] for each in calls}
-    if (
-        len(angles) != 1
-        or not (angle := angles.pop()).is_Add
-        or expression.has(sympy.Integral, sympy.atan, sympy.asin)
-    ):
+def _with_few_angles(expression: Expression) -> tuple[Expression, dict[Expression, Expression]]:
+    """With symbols for angles such as x + y, 2·y or 7, which would be multiplied out; and the way back."""
+    calls = expression.atoms(sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sinh, sympy.cosh, sympy.tanh)
+    calls = {each for each in calls if not each.args[0].has(*calls)}
+    angles = sympy.Tuple(*sympy.ordered({each.args[0] for each in calls}))
+    if not calls or expression.has(sympy.Integral) or angles.has(sympy.I):
         return expression, {}
-    if angle.has(sympy.acos, sympy.pi, sympy.I):
-        return expression, {}
-    return expression.xreplace({each: each.func(_ANGLE) for each in calls}), {_ANGLE: angle}
+    has_arcs = any(each.free_symbols for each in angles.atoms(*_ARCS))
+    if len(angles) == 1 and angles[0].is_Add and not has_arcs and not angles.has(sympy.pi):
+        return expression.xreplace({each: each.func(_ANGLES[0]) for each in calls}), {_ANGLES[0]: angles[0]}
+    units: dict[Expression, Expression] = {}
+    for weight, term in (t.as_coeff_Mul(rational=True) for each in angles for t in sympy.Add.make_args(each)):
+        if not term.has(*_ARCS, sympy.pi, sympy.log):
+            units[term] = sympy.gcd(units.get(term, abs(weight)), weight)
+    names = dict(zip((term for term, unit in units.items() if unit != 1), _ANGLES, strict=False))
+
+    def renamed(angle: Expression) -> Expression:
+        pairs = (each.as_coeff_Mul(rational=True) for each in sympy.Add.make_args(angle))
+        return sympy.Add(*(k / units[term] * names[term] if term in names else k * term for k, term in pairs))
+
+    flat = expression.xreplace({each: each.func(renamed(*each.args)) for each in calls if names})
+    return flat, {name: units[term] * term for term, name in names.items()}
 
 
 def as_power(call: Expression) -> Expression:
@@ -55,7 +65,7 @@ def factors_of(expression: Expression) -> tuple[Expression, Factors]:
     """A rational number, and irreducible factors with their exponents; nan for a division by zero."""
     if expression.is_Rational or not is_finite(expression):
         return expression, ()
-    flat, back = _with_one_angle(expression)
+    flat, back = _with_few_angles(expression)
     try:
         formulas = _Fractions([flat])
         number, factors = formulas.factors(formulas.values[0])
@@ -69,7 +79,7 @@ def cancels(expression: Expression) -> bool:
     """Whether it is seen to vanish on all branches. This factors nothing."""
     with suppress(DivisionByZero):
         if is_finite(expression):
-            formulas = _Fractions([_with_one_angle(expression)[0]])
+            formulas = _Fractions([_with_few_angles(expression)[0]])
             return not formulas.reduced(formulas.values[0])
     return False
 

@@ -9,6 +9,7 @@ A small sum of logarithms vanishes if its exponential is 1.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from random import Random
 
 import sympy
@@ -24,6 +25,12 @@ Point = Mapping[Expression, Expression]
 # Their values at one point are arbitrary.
 OPAQUE = (AppliedUndef, sympy.Derivative, sympy.Subs, sympy.Integral)
 _BITS, _SAMPLES, _PROOFS, _HEAVIEST = 192, 40, 2, 900
+# Each arc with the function that it inverts, and the lower end of its range, whose length is π.
+_ARCS = {
+    sympy.asin: (sympy.sin, -sympy.pi / 2),
+    sympy.acos: (sympy.cos, sympy.S.Zero),
+    sympy.atan: (sympy.tan, -sympy.pi / 2),
+}
 
 
 class NotAnalytic(Exception):
@@ -178,7 +185,24 @@ class Near(Enclosure):
             return size if isinstance(part, sympy.Abs) else size / arguments[0]
         if isinstance(part, sympy.exp) and arguments[0].has(sympy.log):
             return sympy.exp(sympy.expand_mul(factored(arguments[0])))
+        if part.func in _ARCS and (angle := self._angle(part, arguments[0])) is not None:
+            return angle
         return part.func(*arguments)
+
+    def _angle(self, arc: Expression, argument: Expression) -> Expression:
+        """The value of an arc such as asin(sin(u)), which is ±u + k·π while that stays in its range."""
+        function, low = _ARCS[arc.func]
+        angles = {each.args[0] for each in argument.atoms(sympy.sin, sympy.cos, sympy.tan, sympy.cot)}
+        for angle, size, sign in product(sympy.ordered(angles), (1, 2, sympy.S.Half), (1, -1)):
+            quarters = self.ball((arc - sign * size * angle) * 2 / sympy.pi)
+            if not quarters.is_finite() or (count := quarters.real.unique_fmpz()) is None:
+                continue
+            value = sign * size * angle + int(count) * sympy.pi / 2
+            margins = [value - low, low + sympy.pi - value]
+            if all(map(self.is_positive, margins)) and self._is_zero(function(value) - argument):
+                self._note(margins)
+                return value
+        return None
 
     def vanishes(self, expression: Expression) -> bool:
         """Whether it is proved to vanish on a whole real neighbourhood of the point."""

@@ -18,18 +18,22 @@ from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, s
 from dideals.lie.reduction.isolating.near_points import Near, Point, where_zero
 from dideals.lie.reduction.solving.method_choice import solve
 from dideals.lie.reduction.solving.solution_curves import (
+    ONE,
     ZERO,
     Curve,
     Ode,
     Stuck,
     anchored,
+    are_stated,
     distinct,
+    finished,
     holds_on_level,
     is_identity,
     jets_along,
     own_point,
     residual,
     value_at,
+    without_powers_of_zero,
 )
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential.branch_points import check_unbroken
@@ -123,10 +127,11 @@ def _through(ode: Ode) -> list[Curve]:
 
 def _meeting(ode: Ode, curve: Curve, conditions: Sequence[Condition]) -> Curve | None:
     """The curve with its signs, if it is proved to meet the conditions and to solve the equation there."""
-    jets, rest, signs = jets_along(ode, curve), residual(ode, curve), list[Expression]()
+    jets, (rest, exponents) = jets_along(ode, curve), without_powers_of_zero(residual(ode, curve))
+    signs = list(exponents)
     for place in dict.fromkeys(each.point for each in conditions):
         point = {ode.x: place} if curve.is_explicit else own_point(ode, curve)
-        if point is None:
+        if point is None or not _is_smooth(ode, curve, jets, point):
             return None
         gaps = [jets[ode.jets[each.order]] - each.value for each in conditions if each.point == place]
         gaps += [jets[ode.x] - place, ZERO if curve.level is None else curve.value - curve.level]
@@ -143,15 +148,23 @@ def _meeting(ode: Ode, curve: Curve, conditions: Sequence[Condition]) -> Curve |
                 signs.append(side)
             else:
                 return None
-    return curve._replace(signs=tuple(dict.fromkeys(signs)))
+    is_stated = are_stated(signs, sympy.Tuple(rest, *(each.value for each in conditions)))
+    return curve._replace(signs=tuple(dict.fromkeys(signs))) if is_stated else None
+
+
+def _is_smooth(ode: Ode, curve: Curve, jets: Point, point: Point) -> bool:
+    """Whether it has a slope at the point, unlike √(x²) at 0; and whether its integrals may begin there."""
+    parts = [jets[ode.jets[1]]] if curve.is_explicit else []
+    if curve.level is not None and curve.value.has(sympy.Integral) and ode.order == 1:
+        parts = [curve.value.diff(each) for each in (ode.x, ode.y)]
+    return all(is_finite(value_at(each, point)) for each in parts)
 
 
 def _side(rest: Expression, x: Expression, place: Expression) -> Expression:
-    """±(x − place), if the residual vanishes wherever that is positive."""
+    """±(x − place), if the residual vanishes wherever that is positive; 1 if it does on both sides."""
     step = sympy.Dummy("h", positive=True)
-    return next(
-        (sign * (x - place) for sign in (1, -1) if is_identity(placed(rest, {x: place + sign * step}))), None
-    )
+    sides = [sign * (x - place) for sign in (1, -1) if is_identity(placed(rest, {x: place + sign * step}))]
+    return ONE if len(sides) == 2 else next(iter(sides), None)
 
 
 def _from_general(ode: Ode, conditions: Sequence[Condition], may_be_empty: bool = False) -> list[Curve]:
@@ -181,6 +194,11 @@ def _with_constants(ode: Ode, curve: Curve, conditions: Sequence[Condition]) -> 
         yield Curve(value, (), value_at(value, point))
     if not curve.is_explicit:
         return
+    if curve.source and ode.order == 1 and first.order == 0:
+        # The level through a singular point may fall into factors, as y² = x² does.
+        point = {ode.x: first.point, ode.y: first.value}
+        if is_finite(level := value_at(value := curve.source.value, point)) and not value.has(sympy.Integral):
+            yield from (each for each in finished(ode, Curve(value, (), level)) if each.is_explicit)
     curve = Curve(anchored(curve.value, {ode.x: first.point}), curve.constants)
     jets = jets_along(ode, curve)
     gaps = [

@@ -17,7 +17,8 @@ from dideals.lie.reduction.isolating.lowest_terms import as_power, factored, fac
 from dideals.lie.reduction.isolating.near_points import Near, NotAnalytic, Point
 from dideals.lie.reduction.potentials import antiderivative, without
 from dideals.lie.reduction.solving import polynomial_symmetries
-from dideals.lie.reduction.tidying import derived, placed
+from dideals.lie.reduction.solving.textbook_forms import quadratures
+from dideals.lie.reduction.tidying import derived, joined_powers, placed
 from dideals.symbolic.expressions import Expression, is_finite
 from dideals.symbolic.proofs.balls import excludes_zero
 
@@ -30,6 +31,8 @@ class Proposal(NamedTuple):
 
     factor: Expression
     integral: Expression = None
+    # The next proposal is the better one for an implicit answer.
+    must_be_explicit: bool = False
 
 
 def _slope(expression: Expression, variable: Expression) -> Expression:
@@ -82,6 +85,22 @@ def _times_function_of_x(
         rate = _free_of(-(derived(guess, {x: sympy.S.One}) + derived(guess * f, {y: sympy.S.One})) / guess, y)
         if rate is not None:
             yield _growth(rate, x) * guess
+
+
+def _as_bernoulli(f: Expression, x: Expression, y: Expression) -> Iterator[Proposal]:
+    """For y′ = a·y + b·yⁿ, whose y¹⁻ⁿ solves a linear equation."""
+    weights: dict[Expression, Expression] = {}
+    for term in sympy.Add.make_args(sympy.expand_mul(f)) if f.count_ops() < _LONGEST else ():
+        weight, power = joined_powers(term).as_coeff_exponent(y)
+        weights[power] = weights.get(power, sympy.S.Zero) + weight
+    a = weights.pop(sympy.S.One, None)
+    if a is None or len(weights) != 1:
+        return
+    ((n, b),) = weights.items()
+    if n != 0 and not n.has(x, y) and not b.has(y) and not a.has(y):
+        scale, ratio = _growth(factored((n - 1) * a), x), factored(b / a)
+        rest = (n - 1) * antiderivative(b * scale, x) if ratio.has(x) else ratio * scale
+        yield Proposal(scale / y**n, scale * y ** (1 - n) + rest)
 
 
 def _linear_in_a_function(f: Expression, x: Expression, y: Expression, near: Near) -> Iterator[Proposal]:
@@ -173,8 +192,9 @@ def _in_new_unknown(
         if own is not None:
             other = factored(moved / own)
             if (other := _free_of(beside.unwound(other), u) if other.has(u) else other) is not None:
-                integral = placed(antiderivative(1 / own, u), {u: invariant}) - antiderivative(other, x)
-                yield Proposal(invariant.diff(y) / placed(own, {u: invariant}), integral)
+                factor, right = invariant.diff(y) / placed(own, {u: invariant}), quadratures(other, x)[-1]
+                for left in (forms := quadratures(1 / own, u)):
+                    yield Proposal(factor, placed(left, {u: invariant}) - right, left != forms[-1])
 
 
 def _by_arguments(f: Expression, x: Expression, y: Expression, near: Near) -> Iterator[Proposal]:
@@ -208,7 +228,11 @@ def integrating_factors(
     if factors_of(f)[0] == 0:
         yield Proposal(one, y)
         return
+    yield from _as_bernoulli(f, x, y)
     yield from _by_separation(f, x, y, near, sympy.S.Zero)
+    is_of_one = any(not f.xreplace({each: sympy.Dummy()}).has(x, y) for each in _mixed_arguments(f, x, y))
+    if is_of_one:
+        yield from _by_arguments(f, x, y, near)
     g, below = shortest(1 / f), sympy.Mul(*(each**-k for each, k in factors_of(f)[1] if k < 0))
     yield from _linear_in_a_function(f, x, y, near)
     guesses = list(dict.fromkeys([leading, below]))
@@ -217,7 +241,8 @@ def integrating_factors(
     for guess in guesses:
         yield from _exchanged(map(Proposal, _times_function_of_x(factored(guess * f), g, y, x)), g)
     yield from _by_separation(f, x, y, near, y / x)
-    yield from _by_arguments(f, x, y, near)
+    if not is_of_one:
+        yield from _by_arguments(f, x, y, near)
     yield from _exchanged(_by_arguments(g, y, x, near), g)
     yield from _exchanged(_linear_in_a_function(g, y, x, near), g)
     yield from map(Proposal, polynomial_symmetries.by_products(f, below, x, y))

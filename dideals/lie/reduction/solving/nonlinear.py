@@ -27,6 +27,7 @@ from dideals.lie.reduction.solving.solution_curves import (
     value_at,
     zeros_in,
 )
+from dideals.lie.reduction.solving.textbook_forms import presented
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential.answers import Notes, answer_of, branch_of
 from dideals.solve.differential.conditions import Condition
@@ -34,6 +35,7 @@ from dideals.solve.problem.integration_constants import constants_for
 from dideals.symbolic.equations.given_equations import carried_out
 from dideals.symbolic.equations.to_text import text_of
 from dideals.symbolic.expressions import Expression, is_finite, substituted
+from dideals.symbolic.proofs.balls import excludes_zero
 
 
 def nonlinear_solution(
@@ -106,7 +108,8 @@ def _not_among(special: Sequence[Curve], general: Sequence[Curve], ode: Ode) -> 
     """Without the curves that some constants give, and without complex ones of a real equation."""
     kept: list[Curve] = []
     for curve in sorted(special, key=lambda each: -len(each.constants)):
-        is_complex = curve.formulas.has(sympy.I) and not ode.expression.has(sympy.I)
+        is_number = curve.value.is_number and excludes_zero(Near().ball(curve.value).imag)
+        is_complex = (is_number or curve.formulas.has(sympy.I)) and not ode.expression.has(sympy.I)
         if not is_complex and not any(_is_member(curve, each, ode) for each in (*general, *kept)):
             kept.append(curve)
     return kept
@@ -145,7 +148,7 @@ class _Writer:
         self.parameter = sympy.Symbol(FreshNames(self.taken).one(["t", "p", "s"]))
 
     def branch(self, curve: Curve) -> Expression:
-        (variable,) = self.function.args
+        (variable,), curve = self.function.args, presented(self.ode, curve)
         names = dict(zip(curve.constants, constants_for(len(curve.constants), self.taken), strict=True))
         moved = {self.ode.y: self.function} | (
             {} if curve.parameter is None else {curve.parameter: self.parameter}
@@ -154,9 +157,7 @@ class _Writer:
         def written(part: Expression) -> Expression:
             return placed(part.xreplace(names | {self.ode.x: variable}), moved)
 
-        signs = [
-            sympy.Gt(written(shortest(each)), 0, evaluate=False) for each in curve.signs if not each.is_number
-        ]
+        signs = [sympy.Gt(written(each), 0, evaluate=False) for each in curve.signs]
         left, right = (self.function, curve.value) if curve.level is None else (curve.value, curve.level)
         rest, moving = left.as_independent(self.ode.y, as_Add=True)
         if curve.level is not None and not moving.has(self.ode.x):

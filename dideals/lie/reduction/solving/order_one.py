@@ -29,6 +29,7 @@ from dideals.lie.reduction.solving.solution_curves import (
     on_level,
     on_relation,
     parametrisations,
+    zeros_in,
 )
 from dideals.lie.reduction.tidying import placed
 from dideals.solve.differential import riccati
@@ -58,7 +59,7 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
         raise Stuck(ode)
     factors = integrating_factors(slope, x, y, sympy.S.One if leading.has(p) else leading, near)
     left = []
-    for factor, known in islice(factors, _TRIES):
+    for factor, known, must_be_explicit in islice(factors, _TRIES):
         form = [factored(factor), factored(-factor * slope)]
         special = special_curves(ode, divisors(form[0], y) + divisors(slope, y))
         if special and ode.start is not None:
@@ -66,8 +67,8 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
         with suppress(*FAILURES):
             if (integral := by_turns(form, [y, x]) if known is None else known) is None:
                 left += [(form, special)] * (sum(each.count_ops() for each in form) < _LONGEST_PATH)
-            elif found := on_level(ode, integral):
-                return found + special
+            elif (found := on_level(ode, integral)) and (found[0].is_explicit or not must_be_explicit):
+                return found + special + _on_lost_levels(ode, integral, found)
     if found := _as_riccati(ode, slope):
         return found
     for form, special in left[:1]:
@@ -75,6 +76,16 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
             if found := on_level(ode, potential(form, [y, x])):
                 return found + special
     raise Stuck(ode)
+
+
+def _on_lost_levels(ode: Ode, integral: Expression, found: Sequence[Curve]) -> list[Curve]:
+    """The level 0, which a fraction in C may reach only as C grows, since C may have replaced 1/C."""
+    value, constants = found[0].value, found[0].constants
+    if found[0].is_explicit and constants and value.is_rational_function(*constants):
+        above, below = value.as_numer_denom()
+        if above.has(*constants) and below.has(*constants) and integral.is_rational_function(ode.y):
+            return special_curves(ode, zeros_in(integral, ode.y))
+    return []
 
 
 def _as_riccati(ode: Ode, slope: Expression) -> list[Curve]:
@@ -88,10 +99,22 @@ def _as_riccati(ode: Ode, slope: Expression) -> list[Curve]:
         with suppress(InvalidInput, *FAILURES):
             if found := riccati.coefficients_of(jets[1] - placed(f, {x: variable, y: function}), jets):
                 conditions = [] if ode.start is None else [Condition(0, 0, ode.start[x], ode.start[y])]
-                value = placed(riccati.solution(found, variable, constant, conditions)[0], {variable: x})
-                constants = [constant] * (ode.start is None)
-                return on_relation(ode, y - value, constants)
+                values = riccati.solution(found, variable, constant, conditions)
+                general, *lost = (y - placed(each, {variable: x}) for each in values)
+                curves = on_relation(ode, general, [constant] * (ode.start is None))
+                return curves and curves + special_curves(ode, lost)
     return []
+
+
+def _cases(slope: Expression, ode: Ode) -> list[Expression]:
+    """With u and with −u for an |u| that holds y; only the one that fits the start."""
+    calls = [each for each in slope.atoms(sympy.Abs) if each.has(ode.y)]
+    if len(calls) != 1:
+        return [slope]
+    values = [calls[0].args[0], -calls[0].args[0]]
+    return [
+        slope.xreplace({calls[0]: v}) for v in values if not (ode.start and Near(ode.start).is_positive(-v))
+    ]
 
 
 def _by_slopes(ode: Ode) -> list[Curve]:
@@ -99,6 +122,7 @@ def _by_slopes(ode: Ode) -> list[Curve]:
     slopes = candidates(ode.expression, p, ode.start if ode.start and p in ode.start else None)
     if not slopes:
         raise Stuck(ode)
+    slopes = [case for each in slopes for case in _cases(each, ode)]
     return distinct([curve for each in slopes for curve in _by_slope(ode, each)])
 
 

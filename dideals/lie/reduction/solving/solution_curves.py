@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import acb_mat
 
-from dideals.lie.reduction.isolating.isolation import candidates
+from dideals.lie.reduction.isolating.isolation import candidates, mirrored
 from dideals.lie.reduction.isolating.lowest_terms import cancels, factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import (
     OPAQUE,
@@ -181,13 +181,25 @@ def proved(ode: Ode, curve: Curve) -> Curve | None:
     if not is_finite(curve.formulas) or not is_finite(rest := residual(ode, curve)):
         return None
     curve = curve._replace(constants=tuple(each for each in curve.constants if curve.formulas.has(each)))
+    rest, exponents = without_powers_of_zero(rest)
     if is_identity(rest) or holds_on_level(ode, curve, rest):
-        return curve._replace(signs=())
+        return curve._replace(signs=exponents)
     point = own_point(ode, curve)
     near = (where_zero([rest], point) if point else None) or where_zero([rest])
-    return (
-        None if near is None else curve._replace(signs=tuple(near.signs), is_complex=not near.is_real(rest))
-    )
+    if near is None or not are_stated(near.signs, rest):
+        return None
+    return curve._replace(signs=(*exponents, *near.signs), is_complex=not near.is_real(rest))
+
+
+def without_powers_of_zero(expression: Expression) -> tuple[Expression, tuple[Expression, ...]]:
+    """With 0 for 0ⁿ; and the exponents, which must be positive for that."""
+    powers = [each for each in sympy.ordered(expression.atoms(sympy.Pow)) if each.base == 0]
+    return expression.xreplace(dict.fromkeys(powers, ZERO)), tuple(each.exp for each in powers)
+
+
+def are_stated(signs: Iterable[Expression], expression: Expression) -> bool:
+    """Whether they tell where a real identity holds. A proof by complex logarithms does not."""
+    return expression.has(sympy.I) or not any(each.has(sympy.I) for each in signs if each.free_symbols)
 
 
 def is_general(ode: Ode, curve: Curve) -> bool:
@@ -250,10 +262,18 @@ def _tidied(ode: Ode, curve: Curve) -> Curve:
     return curve.changed(dict(zip(curve.formulas, formulas, strict=True)).__getitem__)
 
 
+def _real_ones(ode: Ode, values: Sequence[Expression]) -> Sequence[Expression]:
+    """For a real equation, ∛u and −∛(−u) in place of the three cube roots."""
+    real = [each for each in values if not each.has(sympy.I)]
+    if len(real) == len(values) or len(values) < 3 or ode.expression.has(sympy.I) or ode.start is not None:
+        return values
+    return list(dict.fromkeys([*real, *map(mirrored, real)])) or values
+
+
 def _explicit(ode: Ode, curve: Curve, values: Sequence[Expression]) -> list[Curve]:
     """Those of the values that are solutions; none unless each of the others is clearly no solution."""
     found = []
-    for value in values:
+    for value in _real_ones(ode, values):
         if value.count_ops() > _LONGEST or ode.order > 1 and _is_dear(value):
             return []
         branch = _tidied(ode, Curve(value, curve.constants))
@@ -292,6 +312,11 @@ def _unwound(value: Expression, point: Point | None, always: bool = False) -> Ex
 def _isolated(ode: Ode, curve: Curve) -> list[Expression]:
     """Candidates for y on an implicit curve; logarithms of products are taken apart if that helps."""
     relation, point = curve.value - curve.level, own_point(ode, curve)
+    if point and curve.level.has(sympy.atan):
+        # As a symbol, the level stays in one piece under the tangent.
+        level = sympy.Dummy("level")
+        found = candidates(curve.value - level, ode.y, {**point, level: curve.level})
+        return [placed(each, {level: curve.level}) for each in found]
     found = candidates(relation, ode.y, point)
     if found or not relation.has(sympy.log) or relation.count_ops() > _LONGEST:
         return found
@@ -360,7 +385,7 @@ def on_level(ode: Ode, integral: Expression, constants: Sequence[Expression] = (
         return finished(ode, Curve(exponentiated(integral, ode.x, ode.y), constants, level))
     integral = real_at(anchored(integral, ode.start), ode.start)
     for form in dict.fromkeys([exponentiated(integral, ode.x, ode.y), integral]):
-        for each in (form, 1 / form):
+        for each in dict.fromkeys([form, 1 / form, factored(form)]):
             if is_finite(level := value_at(each, ode.start)) and Near().ball(level).is_finite():
                 if found := finished(ode, Curve(each, (), shortest(level))):
                     return found
