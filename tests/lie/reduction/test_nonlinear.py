@@ -8,6 +8,7 @@ import sympy
 from sympy import Eq, Function, Rational, atan, exp, log, pi, sqrt, symbols, tan
 
 import dideals
+from dideals.lie.reduction.solving import method_choice
 
 x, t, a, n, C1 = symbols("x t a n C1")
 y, f = Function("y")(x), Function("f")
@@ -121,6 +122,25 @@ def test_constants_that_make_a_relation_void_give_no_solution():
     # u'' = 2·u·u' for t = x·y and u = y. At C1 = 0 its relation is 0 = 0.
     answer = dideals.dsolve(y * q - 2 * p**2 - 2 * y * p * (x * p + y) ** 2, y)
     assert Eq(y, C1) in answer.lost and all(each.lhs == y for each in answer.lost)
+
+
+def test_an_unsolved_linear_form_is_named():
+    with pytest.raises(dideals.NoClosedForm, match="linear form") as caught:
+        dideals.dsolve(q + p**2 + f(x), y)
+    v = caught.value.substitution[1]
+    assert (
+        v.rhs == exp(y) and caught.value.remaining.lhs == v.lhs.diff(*v.lhs.args, 2) + f(*v.lhs.args) * v.lhs
+    )
+
+
+def test_first_integrals_are_the_answer_of_last_resort(monkeypatch):
+    monkeypatch.setattr(method_choice, "_LONGEST_RELATIONS", 0)
+    monkeypatch.setattr(method_choice, "_GENERATORS", 0)
+    answer = dideals.dsolve("(x*y' - y)*y'' + 4*y'^2 = 0", ics="y(1) = 1, y'(1) = 4")
+    assert len(answer[0]) == 2 and dideals.from_json(dideals.to_json(answer)) == answer
+    for each in answer[0]:
+        assert sympy.simplify(each.lhs.diff(x).subs(q, 4 * p**2 / (y - x * p))) == 0
+        assert each.lhs.xreplace({p: 4, y: 1, x: sympy.S.One}).equals(each.rhs)
 
 
 def test_a_fall_from_rest_holds_to_its_end():

@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import as_power, factored, factors_of, shortest
@@ -212,7 +213,9 @@ def _with_short_arguments(call: Expression) -> Expression:
 
 def _by_linear_symmetry(f: Expression, x: Expression, y: Expression, near: Near) -> Iterator[Proposal]:
     for direction in _directions(f, x, y) if f.count_ops() < _LONGEST else ():
-        yield from _by_separation(f, x, y, near, factored(direction))
+        # With many arbitrary functions a long direction fails, and only after seconds.
+        if (direction := factored(direction)).count_ops() < _LONGEST or not direction.has(AppliedUndef):
+            yield from _by_separation(f, x, y, near, direction)
 
 
 def _exchanged(proposals: Iterable[Proposal], g: Expression) -> Iterator[Proposal]:

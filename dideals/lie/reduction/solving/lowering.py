@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from dideals.lie.reduction.groups.charts import Chart
 from dideals.lie.reduction.isolating.isolation import candidates
@@ -34,6 +35,9 @@ from dideals.lie.reduction.solving.solution_curves import (
 )
 from dideals.lie.reduction.tidying import derived, placed
 from dideals.symbolic.expressions import Expression, is_finite
+
+# Each arbitrary function is one more variable of every polynomial that is factored.
+_MOST_FUNCTIONS = 5
 
 
 def derivatives(ode: Ode, variable: Expression, function: Expression, order: int) -> list[Expression]:
@@ -72,8 +76,10 @@ class Lowered:
         for below, jet in zip(ode.jets, ode.jets[1:], strict=False):
             images[jet] = factored(derived(images[below], field) / speed)
         whole = placed(ode.expression, images)
-        # The equation is the same at each point of an orbit.
-        forms = (placed(whole, {chart.pivot: sympy.S(k), self.key: r}) for k in (1, 2))
+        # The equation is the same at each point of an orbit, which may end where the pivot is 0.
+        is_left = ode.start is not None and Near(ode.start).is_positive(-chart.forward[chart.pivot])
+        sign = -ONE if is_left else ONE
+        forms = (placed(whole, {chart.pivot: sign * k, self.key: r}) for k in (1, 2))
         parts = next(filter(None, (zeros_in(each, jets[-1]) for each in forms)), None)
         if parts is None:
             raise Stuck(ode)
@@ -91,6 +97,8 @@ class Lowered:
         self.lower = lower = lower._replace(start=start_for(ode, keys, meanings))
         images = dict(zip(keys, meanings, strict=True))
         try:
+            if len(lower.expression.atoms(AppliedUndef)) > _MOST_FUNCTIONS:
+                raise Stuck(lower)
             below = solve(lower)
         except Stuck as stuck:
             variable, function = (factored(placed(each, images)) for each in stuck.meanings)

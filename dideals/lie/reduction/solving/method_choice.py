@@ -29,6 +29,7 @@ from dideals.lie.reduction.solving.solution_curves import (
     divisors,
     finished,
     is_identity,
+    jets_named,
     on_relation,
     residual,
     value_at,
@@ -104,6 +105,7 @@ class _Higher:
         self._back = {image: each for each, image in (ode.applied(self.function) | self._plain).items()}
         self._back[sympy.Symbol(self.function.name)] = ode.y
         self._integrals: Sequence[Expression] = ()
+        self._linearised: Stuck | None = None
 
     def _own(self, expression: Expression) -> Expression:
         """In the symbols of the equation again."""
@@ -137,6 +139,7 @@ class _Higher:
                 if not any(cost_of(answer.curves, count)[:2]) or len(best) == _ANSWERS or ode.order > 2:
                     break
         if not best:
+            lowest = self._linearised or lowest
             lowest.integrals = self._integrals
             raise lowest
         curves, special = min(best, key=lambda each: cost_of(each.curves, count))
@@ -168,9 +171,9 @@ class _Higher:
                 yield partial(self._by_linearisation, algebra)
         for missing in (each for each in (ode.y, ode.x) if each not in ode.expression.free_symbols):
             yield partial(lambda missing: Answer(translation(ode, missing).curves(solve)), missing)
-        # With arbitrary functions, the generators of a linear equation are integrals of integrals.
+        # The generators of a linear equation need its solutions.
         is_general = ode.expression.has(AppliedUndef)
-        if algebra is None or size == 0 or found or is_linear and is_general:
+        if algebra is None or size == 0 or found or is_linear and (is_general or self._linearised):
             return
         with suppress(InvalidInput, *FAILURES):
             for field in self._generators(algebra)[: _GENERATORS if ode.order < 4 else 1]:
@@ -228,8 +231,17 @@ class _Higher:
         meanings = [t, *derivatives(ode, t, u, ode.order)]
         start = start_for(ode, [sympy.Dummy() for _ in meanings], meanings)
         values = [placed(each, self._plain) for each in (start or {}).values()][: ode.order + 1]
-        curve = _linear(linear.equation, linear.unknown, values or None)
-        slot = sympy.Dummy()
+        slot, jets = sympy.Dummy(), jets_named("u", ode.order)
+        marks = {linear.unknown.diff(variable, k): jet for k, jet in enumerate(jets)}
+        flat = placed((linear.equation.lhs - linear.equation.rhs).xreplace(marks), {variable: slot})
+        self._linearised = stuck = Stuck(Ode(self._own(flat), slot, jets), (t, u))
+        # A substitution cannot prove the identities of an integral in y whose integrand holds x.
+        if any(each.has(ode.y) and each.function.has(ode.x) for each in (t + u).atoms(sympy.Integral)):
+            raise stuck
+        try:
+            curve = _linear(linear.equation, linear.unknown, values or None)
+        except NoClosedForm:
+            raise stuck from None
         side = placed(self._own(placed(curve.value, {variable: slot})), {slot: t})
         return Answer(on_relation(ode, u - side, curve.constants), partial(self._special, [u, t]))
 

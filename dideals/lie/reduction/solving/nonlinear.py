@@ -193,8 +193,11 @@ class _Writer:
         changes = tuple(
             sympy.Eq(*pair, evaluate=False) for pair in zip((variable, function), meanings, strict=True)
         )
-        cause = (
-            f"the equation is not linear, and its symmetries lower the order only to {lower.order}: "
-            f"no closed form was found for {text_of(left)}, where {' and '.join(map(text_of, changes))}"
+        reached = (
+            f"its symmetries lower the order only to {lower.order}: no closed form was found for"
+            if lower.order < ode.order
+            else "no solution was found through its linear form"
         )
+        where = " and ".join(map(text_of, changes))
+        cause = f"the equation is not linear, and {reached} {text_of(left)}, where {where}"
         return NoClosedForm(cause, (), left, substitution=changes)
