@@ -172,8 +172,9 @@ def restored(
     notes: Sequence[Any], parts: Sequence[Expression], valid_where: Sequence[Expression] | None
 ) -> object:
     """The answer of a pickle."""
-    branches = parts if valid_where is None else [branch_of(parts[0], parts[1], valid_where)]
-    return answer_of(branches, Notes(*notes), valid_where is None)
+    found = Solutions(parts) if valid_where is None else branch_of(parts[0], parts[1], valid_where)
+    found.notes = Notes(*notes)
+    return found
 
 
 def write_answer(answer: Solution | Solutions, write: Callable[[object], Json]) -> Data:
@@ -212,4 +213,7 @@ def read_answer(data: Data, read: Callable[[Json], object]) -> Solution | Soluti
     branches, lost = (tuple(map(branch, entry_of(data, key, list))) for key in ("branches", "lost"))
     has_conditions, quiet, is_list = (entry_of(data, key, bool) for key in ("conditions", "quiet", "list"))
     is_unique = None if data.get("unique") is None else entry_of(data, "unique", bool)
-    return answer_of(branches, Notes(lost, is_unique, has_conditions, quiet), is_list)
+    is_single = len(branches) == 1 and not is_list and not isinstance(branches[0], tuple)
+    found = branches[0] if is_single else Solutions(branches)
+    found.notes = Notes(lost, is_unique, has_conditions, quiet)
+    return found

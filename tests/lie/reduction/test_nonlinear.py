@@ -137,7 +137,8 @@ def test_first_integrals_are_the_answer_of_last_resort(monkeypatch):
     monkeypatch.setattr(method_choice, "_LONGEST_RELATIONS", 0)
     monkeypatch.setattr(method_choice, "_GENERATORS", 0)
     answer = dideals.dsolve("(x*y' - y)*y'' + 4*y'^2 = 0", ics="y(1) = 1, y'(1) = 4")
-    assert len(answer[0]) == 2 and dideals.from_json(dideals.to_json(answer)) == answer
+    assert len(answer[0]) == 2
+    assert dideals.from_json(dideals.to_json(answer)) == answer == pickle.loads(pickle.dumps(answer))
     for each in answer[0]:
         assert sympy.simplify(each.lhs.diff(x).subs(q, 4 * p**2 / (y - x * p))) == 0
         assert each.lhs.xreplace({p: 4, y: 1, x: sympy.S.One}).equals(each.rhs)

@@ -411,10 +411,9 @@ def _by_half_angle(angle: Expression, near: Near) -> Expression:
     """atan(a/b), for a = 0 at the point and a constant a² + b², without its jump at b = 0."""
     sign, call = angle.as_coeff_Mul()
     above, below = call.args[0].as_numer_denom()
-    square = factored(above**2 + below**2)
-    if square.free_symbols or not excludes_zero(near.ball(below)):
+    radius = value_at(below, near.point)
+    if not excludes_zero(near.ball(radius)) or not is_identity(above**2 + below**2 - radius**2):
         return angle
-    radius = sympy.sqrt(square) * (1 if near.is_positive(below) else -1)
     return 2 * sign * sympy.atan(shortest(above / (below + radius)))
 
 
