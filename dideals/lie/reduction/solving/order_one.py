@@ -24,6 +24,7 @@ from dideals.lie.reduction.solving.solution_curves import (
     distinct,
     divisors,
     finished,
+    has_nested_roots,
     is_identity,
     jets_named,
     on_level,
@@ -41,6 +42,8 @@ from dideals.symbolic.expressions import Expression
 FAILURES = (Unsupported, Undecided, DivisionByZero, NoClosedForm)
 # The most integrating factors, the longest slope, and the longest form that may stay an integral.
 _TRIES, _LONGEST, _LONGEST_PATH = 4, 1500, 80
+# The longest slope with a root of a root, and the longest first integral that is put to the proof.
+_LONGEST_NESTED, _LONGEST_INTEGRAL = 40, 400
 
 
 def special_curves(ode: Ode, relations: Sequence[Expression]) -> list[Curve]:
@@ -55,7 +58,7 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
     """The solutions of the branch y′ = slope."""
     x, (y, p), near = ode.x, ode.jets, next(real_first(slope, ode.start))
     leading = ode.expression.diff(p)
-    if slope.count_ops() > _LONGEST:
+    if slope.count_ops() > (_LONGEST_NESTED if has_nested_roots(slope) else _LONGEST):
         raise Stuck(ode)
     factors = integrating_factors(slope, x, y, sympy.S.One if leading.has(p) else leading, near)
     left = []
@@ -65,7 +68,10 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
         if special and ode.start is not None:
             return special
         with suppress(*FAILURES):
-            if (integral := by_turns(form, [y, x]) if known is None else known) is None:
+            integral = by_turns(form, [y, x]) if known is None else known
+            if integral is not None and integral.count_ops() > _LONGEST_INTEGRAL:
+                continue
+            if integral is None:
                 left += [(form, special)] * (sum(each.count_ops() for each in form) < _LONGEST_PATH)
             elif (found := on_level(ode, integral)) and (found[0].is_explicit or not must_be_explicit):
                 return found + special + _on_lost_levels(ode, integral, found)

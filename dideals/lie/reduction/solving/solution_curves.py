@@ -297,7 +297,7 @@ def _is_dear(value: Expression) -> bool:
     return any(_roots(each) and each.count_ops() > _LONGEST // 8 for each in arcs)
 
 
-def _has_nested_roots(expression: Expression) -> bool:
+def has_nested_roots(expression: Expression) -> bool:
     return any(_roots(each.base) for each in _roots(expression))
 
 
@@ -339,9 +339,7 @@ def finished(ode: Ode, curve: Curve) -> list[Curve]:
         values = [shortest(placed(curve.value, {curve.parameter: each})) for each in times]
         values = [_unwound(each, through) for each in values]
         # Roots of roots say less than the parameter does.
-        values = (
-            [] if any(map(_has_nested_roots, values)) and not _has_nested_roots(curve.formulas) else values
-        )
+        values = [] if any(map(has_nested_roots, values)) and not has_nested_roots(curve.formulas) else values
     if found := _explicit(ode, curve, values):
         return found
     if curve.parameter is not None and curve.value == curve.parameter and curve.constants:
