@@ -165,7 +165,7 @@ class _Higher:
         size = 0 if algebra is None else algebra.dimension
         is_linear = False
         if algebra is not None and size > ode.order:
-            with suppress(*FAILURES):
+            with suppress(InvalidInput, *FAILURES):
                 is_linear = algebra.is_linearisable
             if is_linear:
                 yield partial(self._by_linearisation, algebra)

@@ -118,6 +118,11 @@ def _not_among(special: Sequence[Curve], general: Sequence[Curve], ode: Ode) -> 
 def _is_member(curve: Curve, family: Curve, ode: Ode) -> bool:
     if not curve.is_explicit or family.parameter is not None or family.formulas.has(sympy.Integral):
         return False
+    if family.level is None and curve.value in curve.constants and not family.signs:
+        # All constant functions, as (C1 + C2·x)ᵃ gives them.
+        flat = (placed(family.value, {each: ZERO}) for each in family.constants)
+        if any(is_finite(each) and each.has(*family.constants) and not each.has(ode.x) for each in flat):
+            return True
     if family.level is None:
         gap = family.value - curve.value
     else:
