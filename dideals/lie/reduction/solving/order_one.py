@@ -79,7 +79,8 @@ def _by_slope(ode: Ode, slope: Expression) -> list[Curve]:
         return found
     for form, special in left[:1]:
         with suppress(*FAILURES):
-            if found := on_level(ode, potential(form, [y, x])):
+            integral = potential(form, [y, x])
+            if integral.count_ops() <= _LONGEST_INTEGRAL and (found := on_level(ode, integral)):
                 return found + special
     raise Stuck(ode)
 
