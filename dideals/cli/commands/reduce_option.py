@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from dideals.cli.report import Report, Section
-from dideals.errors import InvalidInput, NoClosedForm, Undecided, Unsupported
+from dideals.errors import InvalidInput, LimitExceeded, NoClosedForm, Undecided, Unsupported
 from dideals.ore.write.text import stacked
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Row(NamedTuple):
 def _row(found: Symmetries, name: str, generator: VectorField) -> Row:
     try:
         return Row(name, generator, found.reduction(generator))
-    except (InvalidInput, NoClosedForm, Undecided, Unsupported) as error:
+    except (InvalidInput, LimitExceeded, NoClosedForm, Undecided, Unsupported) as error:
         return Row(name, generator, None, str(error))
 
 

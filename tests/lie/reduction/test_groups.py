@@ -12,6 +12,7 @@ import dideals
 from dideals.cli.main import main
 from dideals.lie.reduction.groups.charts import chart_of
 from dideals.lie.reduction.groups.flows import flow_of
+from dideals.lie.reduction.groups.short_forms import coordinate
 
 t, x, y, z, u, v, a, c, epsilon = sympy.symbols("t x y z u v a c epsilon")
 f = sympy.Function("f")(t)
@@ -357,3 +358,10 @@ def test_the_command_prints_a_table(capsys):
     assert main(["symmetries", "--reduce", "u_t = exp(u)*(u_xx + u_x^2)"]) == 0
     assert "at a = 0\n    u(t, x) = v(t) + 2*log(x)" in capsys.readouterr().out
     assert main(["symmetries", "--reduce", "--no-generators", HEAT]) != 0
+
+
+def test_a_change_of_variables_that_would_fill_pages_is_given_up():
+    names = sympy.symbols("a:f")
+    assert coordinate(sympy.expand(sum(names) ** 2)) == sum(names) ** 2
+    with pytest.raises(dideals.NoClosedForm, match="grow too long"):
+        coordinate(sympy.expand(sum(names) ** 6) + x)

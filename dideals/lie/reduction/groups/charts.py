@@ -23,6 +23,7 @@ from dideals.lie.reduction.groups.field_blocks import Change, Images, affine_par
 from dideals.lie.reduction.groups.given_solutions import are_zero
 from dideals.lie.reduction.groups.short_forms import (
     composed,
+    coordinate,
     exponential,
     integral,
     locally,
@@ -189,7 +190,7 @@ def _normalised(change: Change, key: Expression, coordinates: Collection[Express
         factor *= -1 if (number * slope).could_extract_minus_sign() else 1
     if factor == 1:
         return change
-    forward = change.forward | {key: locally(value / factor)}
+    forward = change.forward | {key: coordinate(value / factor)}
     return Change(forward, composed(change.backward, {key: factor * key}))
 
 
@@ -209,7 +210,7 @@ def _linear(slopes: Images, pivot: Expression, forward: Images) -> Change | None
     matrix, inverse = field_blocks.fundamental(parts[0], pivot, along)
     shift, column = (inverse * parts[1]).applyfunc(along), sympy.Matrix(block)
     maps = inverse * column - shift, matrix * (column + shift)
-    return Change(*(dict(zip(block, map(locally, each), strict=True)) for each in maps))
+    return Change(*(dict(zip(block, map(coordinate, each), strict=True)) for each in maps))
 
 
 def _nonlinear(slopes: Images, pivot: Expression) -> Change:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, count
+from itertools import chain, count, islice
 
 import sympy
 from sympy.core.function import AppliedUndef
 
+from dideals.errors import NoClosedForm
 from dideals.lie.reduction.isolating.lowest_terms import factors_of, shortest
 from dideals.lie.reduction.potentials import antiderivative
 from dideals.lie.reduction.tidying import Formulas, joined_powers, placed, tidy
 from dideals.symbolic.bridge.rational_functions import collected
 from dideals.symbolic.expressions import Expression
+
+# A change of variables with longer formulas takes minutes to shorten and to prove, and nobody could read it.
+_MOST_NODES = 1500
 
 
 def _by_functions(expression: Expression) -> Expression:
@@ -85,17 +89,28 @@ def is_branched(part: Expression) -> bool:
     return bool(part.func == sympy.log or (part.is_Pow and not part.exp.is_Integer and part.free_symbols))
 
 
+def _is_too_long(expression: Expression) -> bool:
+    return next(islice(sympy.preorder_traversal(expression), _MOST_NODES, None), None) is not None
+
+
 def locally(expression: Expression) -> Expression:
     """A short form that is the same where the symbols, and what stands under roots, are positive."""
     opened = tidy(expression).replace(is_branched, _opened)
     return polished(expression if opened == tidy(expression) else opened)
 
 
+def coordinate(expression: Expression) -> Expression:
+    """The short form of a formula in a change of variables. Raises NoClosedForm if it is out of reach."""
+    if _is_too_long(expression) or _is_too_long(tidy(expression)):
+        raise NoClosedForm("the formulas of the change of variables grow too long")
+    return locally(expression)
+
+
 def composed(
     outer: Mapping[Expression, Expression], inner: Mapping[Expression, Expression]
 ) -> dict[Expression, Expression]:
     moved = {key: value for key, value in inner.items() if key != value}
-    return {key: locally(placed(value, moved)) for key, value in outer.items()}
+    return {key: coordinate(placed(value, moved)) for key, value in outer.items()}
 
 
 def exponential_factors(exponent: Expression) -> list[tuple[Expression, Expression]]:
