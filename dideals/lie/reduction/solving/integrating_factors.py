@@ -109,7 +109,8 @@ def _linear_in_a_function(f: Expression, x: Expression, y: Expression, near: Nea
 
     Then f·f_xy − f_x·f_y is g times a function of x.
     """
-    along = _slope(f, y)
+    if (along := _slope(f, y)).count_ops() > 4 * _LONGEST:
+        return
     mixed = factored(f * _slope(along, x) - _slope(f, x) * along)
     if mixed == 0 or (own := separated(mixed, x, y, near)) is None:
         return
