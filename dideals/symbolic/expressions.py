@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import product
+from itertools import islice, product
 from typing import Any, TypeAlias
 
 import sympy
@@ -22,6 +22,11 @@ def is_finite(value: Expression) -> bool:
 def is_arithmetic(expression: Expression) -> bool:
     """Whether it is a sum, a product or a whole power, and so lies in any field that holds its parts."""
     return bool(expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer))
+
+
+def has_more_nodes(expression: Expression, most: int) -> bool:
+    """Quick on a huge expression too, since the count stops there."""
+    return next(islice(sympy.preorder_traversal(expression), most, None), None) is not None
 
 
 def looks_negative(value: Expression) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, count, islice
+from itertools import chain, count
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -13,7 +13,7 @@ from dideals.lie.reduction.isolating.lowest_terms import factors_of, shortest
 from dideals.lie.reduction.potentials import antiderivative
 from dideals.lie.reduction.tidying import Formulas, joined_powers, placed, tidy
 from dideals.symbolic.bridge.rational_functions import collected
-from dideals.symbolic.expressions import Expression
+from dideals.symbolic.expressions import Expression, has_more_nodes
 
 # A change of variables with longer formulas takes minutes to shorten and to prove, and nobody could read it.
 _MOST_NODES = 1500
@@ -89,10 +89,6 @@ def is_branched(part: Expression) -> bool:
     return bool(part.func == sympy.log or (part.is_Pow and not part.exp.is_Integer and part.free_symbols))
 
 
-def _is_too_long(expression: Expression) -> bool:
-    return next(islice(sympy.preorder_traversal(expression), _MOST_NODES, None), None) is not None
-
-
 def locally(expression: Expression) -> Expression:
     """A short form that is the same where the symbols, and what stands under roots, are positive."""
     opened = tidy(expression).replace(is_branched, _opened)
@@ -101,7 +97,7 @@ def locally(expression: Expression) -> Expression:
 
 def coordinate(expression: Expression) -> Expression:
     """The short form of a formula in a change of variables. Raises NoClosedForm if it is out of reach."""
-    if _is_too_long(expression) or _is_too_long(tidy(expression)):
+    if has_more_nodes(expression, _MOST_NODES) or has_more_nodes(tidy(expression), _MOST_NODES):
         raise NoClosedForm("the formulas of the change of variables grow too long")
     return locally(expression)
 

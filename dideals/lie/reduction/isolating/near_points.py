@@ -16,7 +16,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from dideals.lie.reduction.isolating.lowest_terms import cancels, factored, factors_of
-from dideals.symbolic.expressions import Expression, is_finite
+from dideals.symbolic.expressions import Expression, has_more_nodes, is_finite
 from dideals.symbolic.proofs.balls import Ball, Enclosure, acb, excludes_zero, precision
 from dideals.symbolic.proofs.identities import decide, standard
 from dideals.symbolic.proofs.samples import point_of
@@ -25,6 +25,8 @@ Point = Mapping[Expression, Expression]
 # Their values at one point are arbitrary.
 OPAQUE = (AppliedUndef, sympy.Derivative, sympy.Subs, sympy.Integral)
 _BITS, _SAMPLES, _PROOFS, _HEAVIEST = 192, 40, 2, 900
+# Beyond this a proof is not tried: it takes many seconds, and another method gives a shorter answer.
+_MOST_NODES = 4000
 # Each arc with the function that it inverts, and the lower end of its range, whose length is π.
 _ARCS = {
     sympy.asin: (sympy.sin, -sympy.pi / 2),
@@ -222,7 +224,7 @@ class Near(Enclosure):
             return cancels(expression) or _is_decided(expression)
 
     def _is_zero(self, expression: Expression) -> bool:
-        if not self.may_vanish(expression):
+        if has_more_nodes(expression, _MOST_NODES) or not self.may_vanish(expression):
             return False
         if cancels(expression) or _is_decided(expression):
             return True
