@@ -22,12 +22,14 @@ from dideals.lie.reduction.isolating.near_points import (
 )
 from dideals.lie.reduction.solving.arbitrary_constants import absorbed
 from dideals.lie.reduction.tidying import derived, placed
-from dideals.symbolic.expressions import Expression, is_finite
+from dideals.symbolic.expressions import Expression, has_more_nodes, is_finite
 from dideals.symbolic.proofs.balls import excludes_zero, precision
 
 ONE, ZERO = sympy.S.One, sympy.S.Zero
 # The operations in an explicit solution beyond which the implicit one is the better answer.
 _LONGEST = 250
+# A curve that fills pages is of no use, and its proof takes minutes.
+_MOST_NODES = 2000
 
 
 class Ode(NamedTuple):
@@ -178,7 +180,9 @@ def residual(ode: Ode, curve: Curve) -> Expression:
 
 def proved(ode: Ode, curve: Curve) -> Curve | None:
     """The curve with its signs, if it solves the equation on a real interval; best near the start."""
-    if not is_finite(curve.formulas) or not is_finite(rest := residual(ode, curve)):
+    if has_more_nodes(curve.formulas, _MOST_NODES) or not is_finite(curve.formulas):
+        return None
+    if has_more_nodes(rest := residual(ode, curve), 5 * _MOST_NODES) or not is_finite(rest):
         return None
     curve = curve._replace(constants=tuple(each for each in curve.constants if curve.formulas.has(each)))
     rest, exponents = without_powers_of_zero(rest)
