@@ -224,3 +224,11 @@ def test_lost_solutions_are_real_and_name_their_exponents():
 
 def test_a_solution_through_a_singular_point_has_no_corner():
     assert {each.rhs for each in dideals.dsolve("y*y' = x", ics="y(0) = 0")} == {x, -x}
+
+
+def test_initial_values_that_put_sines_into_exponents():
+    found = dideals.dsolve("y'' = -y'^2*tan(y)", ics="y(-1/3) = -1/5, y'(-1/3) = 1").rhs
+    # y′/cos(y) is constant, so atanh(sin(y)) is linear in x.
+    start = sympy.Rational(-1, 5)
+    wanted = sympy.asin(sympy.tanh(sympy.atanh(sympy.sin(start)) + 1 / (3 * sympy.cos(start))))
+    assert abs(sympy.N(found.subs(x, 0) - wanted, 30)) < 1e-25

@@ -44,7 +44,8 @@ def _is_small(expression: Expression) -> bool:
 
     def weight(part: Expression) -> int:
         own = sum(map(weight, part.args)) + 1
-        return 3 * own if part.is_Function and not isinstance(part, (sympy.exp, sympy.log, *OPAQUE)) else own
+        is_call = part.is_Function and not isinstance(part, (sympy.exp, sympy.log, *OPAQUE))
+        return 3 * own if is_call or (part.is_Pow and part.exp.has(sympy.sin, sympy.cos)) else own
 
     return weight(expression) < _HEAVIEST
 
