@@ -16,6 +16,7 @@ from dideals.errors import InvalidInput, Undecided, Unsupported
 from dideals.lie.reduction.isolating.isolation import isolate, isolate_all
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near, Point, where_zero
+from dideals.lie.reduction.solving.curve_forms import distinct, finished
 from dideals.lie.reduction.solving.method_choice import solve
 from dideals.lie.reduction.solving.solution_curves import (
     ONE,
@@ -25,8 +26,6 @@ from dideals.lie.reduction.solving.solution_curves import (
     Stuck,
     anchored,
     are_stated,
-    distinct,
-    finished,
     holds_on_level,
     is_identity,
     jets_along,

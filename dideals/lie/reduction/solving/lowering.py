@@ -16,6 +16,7 @@ from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near, Point
 from dideals.lie.reduction.potentials import antiderivative
+from dideals.lie.reduction.solving.curve_forms import divisors, finished, on_level, parametrisations, real_at
 from dideals.lie.reduction.solving.order_one import FAILURES, special_curves
 from dideals.lie.reduction.solving.solution_curves import (
     ONE,
@@ -24,12 +25,7 @@ from dideals.lie.reduction.solving.solution_curves import (
     Solver,
     Stuck,
     anchored,
-    divisors,
-    finished,
     jets_named,
-    on_level,
-    parametrisations,
-    real_at,
     value_at,
     zeros_in,
 )

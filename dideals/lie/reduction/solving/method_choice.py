@@ -17,6 +17,7 @@ from dideals.lie.reduction.isolating.isolation import isolate_all, steps, withou
 from dideals.lie.reduction.isolating.lowest_terms import factored, factors_of, shortest
 from dideals.lie.reduction.isolating.near_points import Near
 from dideals.lie.reduction.solving import order_one
+from dideals.lie.reduction.solving.curve_forms import cost_of, distinct, divisors, finished, on_relation
 from dideals.lie.reduction.solving.lowering import Lowered, derivatives, start_for, translation
 from dideals.lie.reduction.solving.order_one import FAILURES
 from dideals.lie.reduction.solving.solution_curves import (
@@ -24,13 +25,8 @@ from dideals.lie.reduction.solving.solution_curves import (
     Ode,
     Stuck,
     anchored,
-    cost_of,
-    distinct,
-    divisors,
-    finished,
     is_identity,
     jets_named,
-    on_relation,
     residual,
     value_at,
     zeros_in,

@@ -13,6 +13,16 @@ from dideals.lie.reduction.isolating.isolation import candidates
 from dideals.lie.reduction.isolating.lowest_terms import factored
 from dideals.lie.reduction.isolating.near_points import Near, real_first
 from dideals.lie.reduction.potentials import by_turns, potential
+from dideals.lie.reduction.solving.curve_forms import (
+    cost_of,
+    distinct,
+    divisors,
+    finished,
+    has_nested_roots,
+    on_level,
+    on_relation,
+    parametrisations,
+)
 from dideals.lie.reduction.solving.integrating_factors import integrating_factors
 from dideals.lie.reduction.solving.solution_curves import (
     ZERO,
@@ -20,16 +30,8 @@ from dideals.lie.reduction.solving.solution_curves import (
     Ode,
     Solver,
     Stuck,
-    cost_of,
-    distinct,
-    divisors,
-    finished,
-    has_nested_roots,
     is_identity,
     jets_named,
-    on_level,
-    on_relation,
-    parametrisations,
     zeros_in,
 )
 from dideals.lie.reduction.tidying import placed

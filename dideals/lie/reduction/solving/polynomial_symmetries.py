@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 from dideals.fields import matrices
 from dideals.fields.field import Polynomial
 from dideals.lie.reduction.isolating.lowest_terms import factored
-from dideals.lie.reduction.solving.solution_curves import divisors
+from dideals.lie.reduction.solving.curve_forms import divisors
 from dideals.lie.reduction.tidying import Formulas
 from dideals.symbolic.expressions import Expression
 
